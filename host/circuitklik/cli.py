@@ -1,0 +1,25 @@
+"""The `klik` command: each subcommand is a function in `commands/`."""
+
+import sys
+
+import typer
+
+from circuitklik.errors import KlikError
+from klik import VERSION
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
+    """Install, check, simulate and talk to a CircuitKlik MIDI interface."""
+    if version:
+        print(VERSION)
+        raise typer.Exit
+
+
+def main() -> None:
+    try:
+        app()
+    except KlikError as error:
+        sys.exit(f"klik: {error}")

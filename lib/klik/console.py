@@ -1,0 +1,52 @@
+"""Text for the serial console. It waits here until a terminal takes it, so printing never stops MIDI."""
+
+from micropython import const
+
+_MOST_WAITING = const(2048)
+
+lines: list[bytes] = []
+"""What `ports.terminal` has yet to write."""
+_said_once: set[str] = set()
+
+
+def write(text: str) -> None:
+    """Queue text. With nobody reading, the first lines are the ones kept: they name the cause."""
+    if text and sum(len(line) for line in lines) < _MOST_WAITING:
+        lines.append(text.replace("\n", "\r\n").encode())
+
+
+def say(text: str) -> None:
+    """Queue one line. Control characters, which a terminal might obey, are shown as `?`."""
+    if text and (min(text) < " " or "\x7f" in text):
+        text = "".join("?" if letter < " " or letter == "\x7f" else letter for letter in text)
+    write(text + "\n")
+
+
+def say_once(text: str) -> None:
+    if text not in _said_once and len(_said_once) < 32:
+        _said_once.add(text)
+        say(text)
+
+
+def locate(error: BaseException, folder: str = "") -> tuple[str, str]:
+    """The innermost file whose path holds `folder` in an error's traceback, and the line in it."""
+    import traceback
+
+    path = number = ""
+    for line in "".join(traceback.format_exception(error)).split("\n"):
+        parts = line.split('"')
+        if len(parts) > 2 and parts[0] == "  File " and folder in parts[1]:
+            path, number = parts[1], parts[2].split(",")[1].strip()
+    return path.lstrip("/"), number
+
+
+def describe(error: BaseException) -> str:
+    return "%s: %s" % (type(error).__name__, error)
+
+
+def report(error: BaseException) -> None:
+    """Name a fault that the loop outlives."""
+    try:
+        say_once("Fault in %s %s: " % locate(error) + describe(error))
+    except MemoryError:
+        pass

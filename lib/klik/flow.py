@@ -1,0 +1,229 @@
+"""Carries a message through pipes and routes to its outlets, and remembers where notes went.
+
+The way is a graph of nodes, walked depth first from a stack of our own: CircuitPython's is too
+small for a long chain of slots, and the size of ours bounds what one message can cause.
+"""
+
+from micropython import const
+
+from klik import console
+from klik.midi import DATA_BYTES, KIND, NO_KEY, PEDAL, is_press, key_of
+from klik.notes import Notes
+from klik.pool import Pool
+from klik.source import Source, no_keys
+from klik.ticks import WRAP
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from klik.outlet import Outlet
+    from klik.pipe import Send
+    from klik.slots.players import Player
+
+MOST_COPIES = const(64)
+MOST_STEPS = const(256)
+TAG_SHIFT = const(24)  # a message on the stack is tag << 24 | status << 16 | first << 8 | second
+
+_PASS = const(0)
+_NO_RELEASES = const(1)  # they have been sent from memory; pipes still see the key go up
+_NOTHING = const(2)
+
+_TOO_MANY = OverflowError()
+
+
+class Node:
+    """Pipes to run (`pipes`, by kind of message), or else `branches` to take, or else `outlets`."""
+
+    def __init__(self, outlets: "tuple[Outlet, ...]" = ()) -> None:
+        self.pipes: list[Send] | None = None
+        self.past: Node | None = None  # where a message goes on if the pipes fail
+        self.branches: tuple[Node, ...] = ()  # last first
+        self.outlets = outlets
+        self.detours: dict[int, Node] | None = None  # by tag: stand-ins for this node
+
+
+class Flow:
+    on_fault: "Callable[[Node, Exception], None]"
+    """Told when a node's pipes raise; the router sets it."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+        self._strays = Source(pool)  # owns the pedals that pipes press with no key of their own
+        self._strays.held = no_keys()
+        self.notes = Notes(self._strays)
+        self.tag = 0
+        self.cut_short = 0  # messages that ran into a limit
+        self.player: Player | None = None  # of the pipe that is about to send a note
+        self.pressing = False  # the message being carried presses a key
+        self.status = 0  # of that message, as it was played
+        self._nodes = [Node()] * MOST_COPIES
+        self._messages = [0] * MOST_COPIES
+        self._top = 0
+        self._source = self._strays
+        self._key = self._pressure = NO_KEY
+        self._again = False  # its key was down already
+        self._mute = _PASS
+
+    def play(self, source: Source, node: Node, status: int, first: int, second: int) -> None:
+        self._source = source
+        held = source.held
+        bit = 1 << (status & 15)
+        key = key_of(status, first)
+        if key == NO_KEY:
+            if status & 0xF0 == 0xA0 and held[first] & bit:
+                self._pressure = -1
+                self._carry(node, status, first, second, _NO_RELEASES)
+                self.notes.lean(source, first, status & 15, second, self._pressure)
+                return
+            if status & 0xF0 == 0xB0 and (first == 123 or first == 120) and source.remembered:
+                for note in range(PEDAL):  # "all notes off" cannot reach a route that is gone
+                    if held[note] & bit:
+                        self.notes.release(source, note, 0x80 | status & 15, 0, True)
+            self._carry(node, status, first, second, _PASS)
+        elif is_press(status, second):
+            self._again = held[key] & bit != 0
+            held[key] |= bit
+            self._key = key
+            self.pressing = True
+            self._carry(node, status, first, second, _PASS)
+            self.pressing = False
+        elif held[key] & bit:
+            self.notes.release(source, key, status, second)
+            held[key] ^= bit
+            self._carry(node, status, first, second, _NO_RELEASES)
+        else:
+            self._carry(node, status, first, second, _PASS)
+
+    def push(self, node: Node, status: int, first: int, second: int) -> None:
+        """Take a message from a pipe, to go on at `node` when the pipe has returned."""
+        if (first | second) >> 7 or status >> 7 != 1 or (status > 0xEF and not self._may_send(status)):
+            raise ValueError("%r %r %r is not a MIDI message" % (status, first, second))
+        top = self._top
+        if top == MOST_COPIES:
+            raise _TOO_MANY
+        self._nodes[top] = node
+        self._messages[top] = self.tag | status << 16 | first << 8 | second
+        self._top = top + 1
+
+    def release_held(self, source: Source) -> None:
+        """Release every key of a source, as if it had."""
+        self.each_held(source, source.route)  # type: ignore[attr-defined]
+
+    def each_held(self, source: Source, send: "Send") -> None:
+        """Call `send` with a release for every key that a source holds."""
+        held = source.held
+        if not any(held):
+            return
+        for key in range(PEDAL + 1):
+            channels = held[key]
+            channel = 0
+            while channels:
+                if channels & 1:
+                    send((0xB0 if key == PEDAL else 0x80) | channel, 64 if key == PEDAL else key, 0)
+                channels >>= 1
+                channel += 1
+
+    def rehearse(self, source: Source, node: Node, status: int, first: int) -> None:
+        """Show a release to the pipes, and send nothing."""
+        self._source = source
+        self._carry(node, status, first, 0, _NOTHING)
+
+    def release_strays(self) -> None:
+        for channel in range(16 if self._strays.remembered else 0):
+            self.notes.release(self._strays, PEDAL, 0xB0 | channel, 0)
+
+    def _may_send(self, status: int) -> bool:
+        if status == 0xF0:
+            return self.status == 0xF0
+        return status > 0xF7 or status == 0xF6 or DATA_BYTES[status] > 0
+
+    def _carry(self, node: Node, status: int, first: int, second: int, mute: int) -> None:
+        self.status = status
+        self._mute = mute
+        self._top = 0
+        nodes, messages = self._nodes, self._messages
+        message = status << 16 | first << 8 | second
+        copies = 0
+        for _ in range(MOST_STEPS):
+            base = self._top
+            if pipes := node.pipes:
+                self.tag = message & 0x1F000000
+                try:
+                    pipes[KIND[status]](status, first, second)
+                except Exception as error:
+                    self._recover(node, error, base, message)
+                top = self._top - 1
+                while base < top:  # the first that was sent must be the first to go on
+                    nodes[base], nodes[top] = nodes[top], nodes[base]
+                    messages[base], messages[top] = messages[top], messages[base]
+                    base += 1
+                    top -= 1
+            else:
+                if message >> TAG_SHIFT:
+                    if node.detours:
+                        node = node.detours[message >> TAG_SHIFT]
+                    message &= 0xFFFFFF
+                for branch in node.branches:
+                    if base < MOST_COPIES:
+                        nodes[base] = branch
+                        messages[base] = message
+                        self._top = base = base + 1
+                    else:
+                        self._hit_limit()
+                if not node.branches:
+                    copies += 1
+                    if copies > MOST_COPIES:
+                        break
+                    self._deliver(node.outlets, status, first, second)
+            if not self._top:
+                return
+            self._top = top = self._top - 1
+            node = nodes[top]
+            message = messages[top]
+            status = message >> 16 & 0xFF
+            first = message >> 8 & 0x7F
+            second = message & 0x7F
+        self._hit_limit()
+
+    def _deliver(self, outlets: "tuple[Outlet, ...]", status: int, first: int, second: int) -> None:
+        if self._mute == _NOTHING:
+            return
+        if status < 0xC0:
+            key = key_of(status, first)
+            if key == NO_KEY:
+                if self._mute and status < 0xB0:
+                    self._pressure = second
+                    return
+            elif is_press(status, second):
+                if outlets:
+                    self._remember(key, status & 15, outlets)
+            elif self._mute:
+                return
+        for outlet in outlets:
+            outlet.put(status, first, second)
+
+    def _remember(self, sounded: int, channel: int, outlets: "tuple[Outlet, ...]") -> None:
+        if self.pressing:
+            source, key, again = self._source, self._key, self._again
+            channel |= (self.status & 15) << 4
+        else:
+            source, key, again = self._strays, PEDAL, True
+        if not (again and self.notes.has(source, key, channel, sounded, outlets)):
+            self.notes.add(source, key, channel, sounded, outlets)
+
+    def _recover(self, node: Node, error: Exception, base: int, message: int) -> None:
+        if error is _TOO_MANY:
+            _TOO_MANY.__traceback__ = None
+            self._hit_limit()
+            return
+        self.on_fault(node, error)
+        self._top = base
+        if node.past:
+            self._nodes[base] = node.past
+            self._messages[base] = message
+            self._top += 1
+
+    def _hit_limit(self) -> None:
+        self.cut_short = (self.cut_short + 1) & WRAP
+        console.say_once("A message made too many copies: those past the limit are dropped.")

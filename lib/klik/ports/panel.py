@@ -1,0 +1,23 @@
+"""All the ports of a device, and the drivers that carry them."""
+
+from klik.flow import Flow
+from klik.inlet import Inlet
+from klik.outlet import Outlet
+from klik.pool import Pool
+from klik.ports.port import Driver, Port
+
+
+class Panel:
+    def __init__(self, port_count: int) -> None:
+        self.pool = Pool(taps=2 * port_count + 4)
+        self.flow = Flow(self.pool)
+        self.ports: dict[int, Port] = {}
+        self.drivers: list[Driver] = []
+
+    def add(
+        self, number: int, patient: bool = False, running_status: bool = False, interleaves: bool = True
+    ) -> Port:
+        """Make a port. Its outlet drops everything until its driver calls `connect`."""
+        port = Port(Inlet(self.pool, self.flow, patient), Outlet(self.pool, running_status, interleaves))
+        self.ports[number] = port
+        return port

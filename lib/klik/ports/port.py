@@ -1,0 +1,47 @@
+"""One jack or cable, whatever carries it."""
+
+from klik.inlet import Inlet
+from klik.outlet import Outlet
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from digitalio import DigitalInOut
+
+
+class Port:
+    def __init__(self, inlet: Inlet, outlet: Outlet) -> None:
+        self.inlet = inlet
+        self.outlet = outlet
+        self.led: DigitalInOut | None = None
+        self.active = False  # bytes came or went between the last two calls of `tend`
+        self._sent = 0
+
+    def tend(self, now: int) -> None:
+        outlet = self.outlet
+        active = self.inlet.heard
+        self.inlet.tend(now)
+        if outlet.sent != self._sent:
+            self._sent = outlet.sent
+            active = True
+        else:
+            outlet.running = 0  # a pause: whoever has just been plugged in needs a status byte
+        if self.led and active != self.active:
+            self.led.value = active
+        self.active = active
+
+
+class Driver:
+    """Carries one or more ports. The loop runs it; none of its methods may block."""
+
+    def run(self) -> "Iterator[None]":
+        """Move bytes both ways, yielding after each pass. It may be started afresh at any time."""
+        raise NotImplementedError
+
+    def tend(self, now: int) -> None:
+        """Slow work, such as timeouts; called every 20 to 100 ms."""
+
+    def idle_ms(self) -> int:
+        """For how long only an input can need this driver; 0 while it holds bytes of its own."""
+        return 1000

@@ -1,0 +1,70 @@
+"""Anything that sends messages: an input, a clock, a pipe that plays by itself, the replies to commands."""
+
+from array import array
+
+from klik.midi import PEDAL
+from klik.pool import Pool, Tap
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.outlet import Outlet
+
+_count = 0
+
+
+def no_keys() -> "array[int]":
+    """A set of keys: for each note, and the pedal, a bit per channel."""
+    return array("H", bytes(2 * (PEDAL + 1)))
+
+
+class Source:
+    held: "array[int]"
+    """The keys that it holds down; only a source that plays notes has them."""
+
+    def __init__(self, pool: Pool, patient: bool = False) -> None:
+        global _count
+        _count += 1
+        self.pool = pool
+        self.bit = 1 << _count % 29  # two sources that share a bit only lose some overtaking
+        self.patient = patient  # it can be held back, so nothing of its need be dropped
+        self.held_by: Outlet | None = None
+        self.in_sysex = False
+        self.taps: Tap | None = None
+        self.remembered = 0  # how many notes `klik.notes` keeps for it
+
+    def must_wait(self) -> bool:
+        """Whether an output is too full for more. Worth asking only while `held_by` is set."""
+        outlet = self.held_by
+        if outlet and outlet.is_crowded():
+            tap = self.taps
+            while tap and not (tap.outlet is outlet and outlet.backlog.waits_for(tap)):
+                tap = tap.following
+            if not tap:
+                return True
+        self.held_by = None
+        return False
+
+    def tap_on(self, outlet: "Outlet") -> "Tap | None":
+        tap = self.taps
+        while tap and tap.outlet is not outlet:
+            tap = tap.following
+        return tap
+
+    def extend_sysex(self, byte: int) -> None:
+        """Send a byte of the body to every output that took the F0."""
+        tap = self.taps
+        while tap:
+            if tap.outlet:
+                tap.outlet.extend_sysex(tap, byte)
+            tap = tap.following
+
+    def close_sysex(self) -> None:
+        self.in_sysex = False
+        pool = self.pool
+        while tap := self.taps:
+            if tap.outlet:
+                tap.outlet.backlog.close_sysex(tap)
+                tap.outlet = None
+            self.taps = tap.following
+            tap.following = pool.free_tap
+            pool.free_tap = tap

@@ -1,0 +1,2 @@
+export { Pico } from "./pico.js";
+export { runTogether, wire } from "./wiring.js";

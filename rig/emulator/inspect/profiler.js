@@ -1,0 +1,98 @@
+/** @import { Chip } from "../chip.js" */
+import { CYCLE_NANOS } from "../cpu/fast-core.js";
+import { STR } from "../cpu/memory.js";
+import { Interpreter, inRam } from "./interpreter.js";
+
+/** @typedef {{ runs: number, us: number, misses: number, allocations: number }} Cost */
+
+const LONGEST_FUNCTION = 8192;
+const [FREE, HEAD] = [0, 1];
+
+/**
+ * Charges time, flash-cache misses and allocations to lines of Python, without changing any of them.
+ *
+ * Before each bytecode the interpreter stores its address in the frame, right after the frame's function; and
+ * the allocator turns a free block into a head in its table. Watching the processor's stores shows both.
+ */
+export class Profiler {
+  /** By bytecode address. @type {Map<number, Cost & { fun: number }>} */
+  #costs = new Map();
+  /** @type {Map<number, boolean>} */
+  #functionTypes = new Map();
+  /** @type {Cost} */
+  #current = { runs: 0, us: 0, misses: 0, allocations: 0 };
+  #since = 0;
+  #missesThen = 0;
+  #chip;
+  #interpreter;
+
+  /** @param {Chip} chip */
+  constructor(chip) {
+    this.#chip = chip;
+    this.#interpreter = new Interpreter(chip);
+    chip.cpu.memory.onStore = (kind, address, value) =>
+      kind === STR ? this.#wordStored(address, value) : this.#byteStored(address, value);
+  }
+
+  /** Stops, and gives the cost of each line that ran. */
+  finish() {
+    this.#chip.cpu.memory.onStore = null;
+    /** @type {Map<string, Cost & ReturnType<Interpreter["locate"]>>} */
+    const lines = new Map();
+    for (const [ip, cost] of this.#costs) {
+      const place = this.#interpreter.locate(cost.fun, ip);
+      const key = JSON.stringify(place);
+      const total = lines.get(key) ?? { ...place, runs: 0, us: 0, misses: 0, allocations: 0 };
+      total.runs = Math.max(total.runs, cost.runs);
+      total.us += cost.us;
+      total.misses += cost.misses;
+      total.allocations += cost.allocations;
+      lines.set(key, total);
+    }
+    return [...lines.values()];
+  }
+
+  /** @param {number} address @param {number} ip */
+  #wordStored(address, ip) {
+    if (!inRam(ip)) return;
+    const { cpu, clock } = this.#chip;
+    const { ram32 } = cpu.memory;
+    const fun = ram32[((address & 0xffffff) >> 2) - 1];
+    if (!inRam(fun)) return;
+    const fields = (fun & 0xffffff) >> 2;
+    const offset = ip - ram32[fields + 3];
+    if (!(offset > 0 && offset < LONGEST_FUNCTION) || !this.#isFunction(fun, ram32[fields])) return;
+
+    const now = (clock.nanos + cpu.elapsed * CYCLE_NANOS) / 1000;
+    this.#current.us += now - this.#since;
+    this.#current.misses += cpu.cache.misses - this.#missesThen;
+    this.#since = now;
+    this.#missesThen = cpu.cache.misses;
+    let cost = this.#costs.get(ip);
+    if (!cost) {
+      cost = { fun, runs: 0, us: 0, misses: 0, allocations: 0 };
+      this.#costs.set(ip, cost);
+    }
+    // A new frame stores its first address twice.
+    if (cost !== this.#current) cost.runs++;
+    this.#current = cost;
+  }
+
+  /** @param {number} object @param {number} type */
+  #isFunction(object, type) {
+    let known = this.#functionTypes.get(type);
+    if (known === undefined) {
+      known = ["function", "generator"].includes(this.#interpreter.typeName(object) ?? "");
+      this.#functionTypes.set(type, known);
+    }
+    return known;
+  }
+
+  /** @param {number} address @param {number} value */
+  #byteStored(address, value) {
+    if (!this.#interpreter.inAllocationTable(address)) return;
+    const before = this.#chip.mcu.readUint8(address);
+    for (let shift = 0; shift < 8; shift += 2)
+      if (((before >> shift) & 3) === FREE && ((value >> shift) & 3) === HEAD) this.#current.allocations++;
+  }
+}

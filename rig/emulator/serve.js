@@ -1,0 +1,65 @@
+// Puts one Pico on standard input and output. A request is a line of JSON, [name, ...arguments], for one of the
+// commands below; its answer is a line with {"result": ...} or {"error": "..."}.
+/** @import { Stream } from "./usb/host.js" */
+import readline from "node:readline";
+import { freeHeap } from "./inspect/free-heap.js";
+import { Profiler } from "./inspect/profiler.js";
+import { Pico } from "./pico.js";
+
+/** A GPIO number, or one of the host's streams. @typedef {number | Stream} Input */
+
+/** @type {Pico} */ let pico;
+/** @type {Profiler} */ let profiler;
+/** @type {() => void} */ let restore;
+
+/** Returns when the bytes are all on their way in. @param {Input} input @param {number[]} bytes */
+function send(input, bytes) {
+  if (typeof input === "number") return pico.jackIn(input, bytes);
+  pico.send(input, bytes);
+  return pico.us;
+}
+
+/** @type {Record<string, (...args: any[]) => unknown>} */
+const COMMANDS = {
+  start(options) {
+    pico = new Pico(options);
+  },
+  send,
+  /** @param {[Input, number[]][][]} rounds @param {number} gapUs */
+  play(rounds, gapUs) {
+    const start = pico.us;
+    return rounds.map((round, index) => {
+      const times = round.map(([input, bytes]) => send(input, bytes));
+      pico.run((start + (index + 1) * gapUs - pico.us) / 1000);
+      return times;
+    });
+  },
+  run: (ms) => pico.run(ms),
+  doze: (ms, slowdown) => pico.doze(ms, slowdown),
+  take: () => pico.take(),
+  now: () => pico.us,
+  unsent: () => Object.values(pico.host?.unsent ?? {}).reduce((sum, queue) => sum + queue.length, 0),
+  descriptors: () => pico.host?.descriptors,
+  setReading: (stream, reading) => Object.assign(pico.reading, { [stream]: reading }),
+  save: (files) => pico.save(files),
+  powerCycle: (usb) => pico.powerCycle(usb),
+  snapshot() {
+    restore = pico.snapshot();
+  },
+  restore: () => restore(),
+  freeHeap: () => freeHeap(pico),
+  startProfile() {
+    profiler = new Profiler(pico.chip);
+  },
+  finishProfile: () => profiler.finish(),
+};
+
+for await (const line of readline.createInterface({ input: process.stdin })) {
+  try {
+    const [name, ...args] = JSON.parse(line);
+    if (!Object.hasOwn(COMMANDS, name)) throw new Error(`there is no command ${name}`);
+    console.log(JSON.stringify({ result: COMMANDS[name](...args) ?? null }));
+  } catch (error) {
+    console.log(JSON.stringify({ error: error instanceof Error ? error.message : `${error}` }));
+  }
+}

@@ -1,0 +1,138 @@
+/** @import { RP2040 } from "rp2040js" */
+import { BasePeripheral } from "rp2040js";
+import { CYCLE_NANOS } from "./cpu/fast-core.js";
+
+const DATA = 0x00;
+const FLAGS = 0x18;
+const BAUD_INTEGER = 0x24;
+const BAUD_FRACTION = 0x28;
+const CONTROL = 0x30;
+const FIFO_LEVELS = 0x34;
+const INTERRUPT_MASK = 0x38;
+const RAW_INTERRUPTS = 0x3c;
+const MASKED_INTERRUPTS = 0x40;
+const CLEAR_INTERRUPTS = 0x44;
+
+const RECEIVE_LEVEL = 1 << 4;
+const RECEIVE_TIMEOUT = 1 << 6;
+const FIFO_BYTES = 32;
+const FIRST_IRQ = 20;
+const UART_FUNCTION = 2;
+
+/** A PL011 with its FIFOs, its pace on the wire and its two receive interrupts, which rp2040js's lacks. */
+export class Uart extends BasePeripheral {
+  /** @type {number[]} */ received = [];
+  /** @type {number[]} */ unsent = [];
+  /** The byte on the wire. @type {number | undefined} */ sending;
+  /** @type {Record<number, number>} */ registers = {};
+  interrupts = 0;
+  /** @type {((byte: number) => void) | undefined} */ onStartBit;
+  /** @type {((byte: number) => void) | undefined} */ onSent;
+
+  /** @param {RP2040} mcu @param {number} index */
+  constructor(mcu, index) {
+    super(mcu, `UART${index}`);
+    this.index = index;
+    this.sentAlarm = mcu.clock.createAlarm(() => {
+      this.onSent?.(this.sending ?? 0);
+      this.sending = undefined;
+      this.#sendNext();
+    });
+    this.timeoutAlarm = mcu.clock.createAlarm(() => {
+      if (this.received.length) this.interrupts |= RECEIVE_TIMEOUT;
+      this.#signal();
+    });
+    this.reset();
+  }
+
+  reset() {
+    this.received = [];
+    this.unsent = [];
+    this.sending = undefined;
+    this.interrupts = 0;
+    this.registers = { [CONTROL]: 0x300, [FIFO_LEVELS]: 0x12, [INTERRUPT_MASK]: 0 };
+    this.sentAlarm.cancel();
+    this.#signal();
+  }
+
+  get bitNanos() {
+    return (this.registers[BAUD_INTEGER] + this.registers[BAUD_FRACTION] / 64) * 16 * CYCLE_NANOS;
+  }
+
+  /** The GPIO that it sends on, or -1. */
+  get outputPin() {
+    return this.rp2040.gpio.findIndex((_, pin) => pin % 4 === 0 && this.#owns(pin));
+  }
+
+  /** @param {number} pin */
+  listensOn(pin) {
+    return pin % 4 === 1 && this.#owns(pin);
+  }
+
+  /** Takes a byte off the wire. A full FIFO loses it. @param {number} byte */
+  receive(byte) {
+    if (!(this.registers[CONTROL] & 1)) return;
+    if (this.received.length < FIFO_BYTES && this.received.push(byte) === this.#level)
+      this.interrupts |= RECEIVE_LEVEL;
+    this.timeoutAlarm.schedule(32 * this.bitNanos);
+    this.#signal();
+  }
+
+  /** @param {number} address */
+  readUint32(address) {
+    const offset = address & 0xfff;
+    if (offset === DATA) return this.#take();
+    if (offset === FLAGS) return this.#flags;
+    if (offset === RAW_INTERRUPTS) return this.interrupts;
+    if (offset === MASKED_INTERRUPTS) return this.interrupts & this.registers[INTERRUPT_MASK];
+    return this.registers[offset] ?? 0;
+  }
+
+  /** @param {number} offset @param {number} value */
+  writeUint32(offset, value) {
+    if (offset === DATA) {
+      if (this.unsent.length < FIFO_BYTES) this.unsent.push(value & 255);
+      this.#sendNext();
+    } else if (offset === CLEAR_INTERRUPTS) this.interrupts &= ~this.rawWriteValue;
+    else this.registers[offset] = value;
+    this.#signal();
+  }
+
+  /** @param {number} pin */
+  #owns(pin) {
+    return this.rp2040.gpio[pin].functionSelect === UART_FUNCTION && (((pin + 4) >> 3) & 1) === this.index;
+  }
+
+  get #level() {
+    return [4, 8, 16, 24, 28][(this.registers[FIFO_LEVELS] >> 3) & 7];
+  }
+
+  get #flags() {
+    const busy = this.sending === undefined ? 0 : 1 << 3;
+    const receiveEmpty = this.received.length ? 0 : 1 << 4;
+    const sendFull = this.unsent.length < FIFO_BYTES ? 0 : 1 << 5;
+    const receiveFull = this.received.length < FIFO_BYTES ? 0 : 1 << 6;
+    const sendEmpty = this.unsent.length ? 0 : 1 << 7;
+    return busy | receiveEmpty | sendFull | receiveFull | sendEmpty;
+  }
+
+  #take() {
+    const byte = this.received.shift() ?? 0;
+    if (this.received.length < this.#level) this.interrupts &= ~RECEIVE_LEVEL;
+    if (!this.received.length) this.interrupts &= ~RECEIVE_TIMEOUT;
+    this.#signal();
+    return byte;
+  }
+
+  #sendNext() {
+    if (this.sending !== undefined) return;
+    this.sending = this.unsent.shift();
+    if (this.sending === undefined) return;
+    this.sentAlarm.schedule(10 * this.bitNanos);
+    this.onStartBit?.(this.sending);
+  }
+
+  #signal() {
+    this.rp2040.setInterrupt(FIRST_IRQ + this.index, !!(this.interrupts & this.registers[INTERRUPT_MASK]));
+  }
+}

@@ -1,0 +1,119 @@
+"""One port's share of a serial link: its packets in both directions, and the credit for them.
+
+Each end counts the packets that it sends, and may be `_WINDOW` ahead of what the other has played.
+So the line can always be read, and a port that is held back delays no other.
+"""
+
+from micropython import const
+
+from klik.ports.frames import SIZES, TALLY, FrameWriter
+from klik.ticks import WRAP
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.inlet import Inlet
+    from klik.outlet import Outlet
+
+BURST = const(16)  # packets in one pass
+_WINDOW = const(32)
+_COUNT = const(0xFF)  # counts wrap here
+_LOST = const(0)  # a packet that waits is size << 24 | first << 16 | second << 8 | third
+BREAK = const(0xF4)  # an undefined status: it ends a sysex, and running status
+
+
+class Lane:
+    def __init__(self, inlet: "Inlet", outlet: "Outlet", buffer: bytearray) -> None:
+        """`buffer` is where the inlet looks for what it is fed."""
+        self.inlet = inlet
+        self.outlet = outlet
+        self.number = 0  # on the line
+        self.tally_due = False
+        self._buffer = buffer
+        self._waiting = [_LOST] * _WINDOW
+        self._received = self._played = self._told = self._sent = 0
+        self._credit = 0
+        self._at = 0  # bytes of the outlet's queue that have gone
+
+    def open(self, number: int) -> None:
+        self.number = number
+        self._received = self._played = self._told = self._sent = 0
+        self._credit = _WINDOW
+        self.outlet.connect()
+
+    def close(self) -> None:
+        """Drop what is on its way, in both directions: each end releases its own notes."""
+        self.outlet.disconnect()
+        self.outlet.end = self._at = 0
+        self._played = self._received
+
+    def receive(self, code: int, first: int, second: int, third: int, count: int) -> bool:
+        """Take a packet or a tally. True if that leaves work for `catch_up`."""
+        if count != self._received:
+            self._lose_until(count)
+        if code == TALLY:
+            credit = (first + _WINDOW - self._sent) & _COUNT
+            self._credit = credit if credit <= _WINDOW else 0
+            return count != self._played
+        inlet = self.inlet
+        if count != self._played or (inlet.held_by and inlet.must_wait()):
+            if (count - self._played) & _COUNT < _WINDOW:
+                self._waiting[count % _WINDOW] = SIZES[code] << 24 | first << 16 | second << 8 | third
+                self._received = (count + 1) & _COUNT
+            return True
+        self._received = self._played = count = (count + 1) & _COUNT
+        buffer = self._buffer
+        buffer[0] = first
+        buffer[1] = second
+        buffer[2] = third
+        inlet.feed(SIZES[code])
+        return (count - self._told) & _COUNT >= _WINDOW // 2
+
+    def catch_up(self, writer: FrameWriter | None) -> bool:
+        """Play what waits, and tally if there is a writer. True if work remains."""
+        inlet, buffer = self.inlet, self._buffer
+        for _ in range(BURST):
+            if self._played == self._received or (inlet.held_by and inlet.must_wait()):
+                break
+            packet = self._waiting[self._played % _WINDOW]
+            self._played = (self._played + 1) & _COUNT
+            if packet == _LOST:  # it may have been a release, or the start or the end of a sysex
+                buffer[0] = BREAK
+                inlet.feed(1)
+                inlet.vanish()
+            else:
+                buffer[0] = packet >> 16 & 0xFF
+                buffer[1] = packet >> 8 & 0xFF
+                buffer[2] = packet & 0xFF
+                inlet.feed(packet >> 24)
+        if self.tally_due or (self._played - self._told) & _COUNT >= _WINDOW // 2:
+            if not writer:
+                return True
+            self.tally_due = False
+            self._told = self._played
+            writer.add(self.number << 4 | TALLY, self._played, 0, 0, self._sent)
+        return self._played != self._received
+
+    def send(self, writer: FrameWriter) -> None:
+        outlet = self.outlet
+        if not outlet.end:
+            outlet.refill()
+        start = at = self._at
+        end, sent = outlet.end, self._sent
+        last = sent + (self._credit if self._credit < BURST else BURST)
+        while at < end and sent < last:
+            at = writer.add_midi(self.number, outlet.queue, at, end, sent & _COUNT)
+            sent += 1
+        self._credit -= sent - self._sent
+        self._sent = sent & _COUNT
+        outlet.sent = (outlet.sent + at - start) & WRAP
+        if at == end:
+            outlet.end = at = 0
+        self._at = at
+
+    def _lose_until(self, count: int) -> None:
+        if (count - self._received) & _COUNT > _WINDOW or (count - self._played) & _COUNT > _WINDOW:
+            self._received = self._played = (count - 1) & _COUNT  # out of step: the sender is right
+        while self._received != count:
+            self._waiting[self._received % _WINDOW] = _LOST
+            self._received = (self._received + 1) & _COUNT
+        self.tally_due = True

@@ -1,0 +1,203 @@
+"""The two ends of a serial link that carries several ports: how they meet, and notice a parting.
+
+The caller (the bridge, or the master of a bus) sends CALL until it hears ANSWER, then STAY twice a
+second. The answerer sends ANSWER to both, and is connected from a STAY that follows a CALL. So either
+may start afresh at any time, and an end that writes but does not read never counts as there.
+"""
+
+from micropython import const
+
+from klik.ports.frames import GREETING, FrameWriter, read_frames
+from klik.ports.lane import BURST, Lane
+from klik.ticks import WRAP, since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+PROTOCOL = const(1)
+_CALL = const(1)
+_ANSWER = const(2)
+_STAY = const(3)
+_GOODBYE = const(4)
+
+_GREETING_MS = const(500)
+_SILENCE_MS = const(1600)
+_LONGEST_STEP_MS = const(100)  # more than this between two calls of `tend` is our own stall
+_MOST_UNANSWERED = const(2)
+
+
+def frames_per_pass(lanes: int) -> int:
+    """The room that a link needs in its writer."""
+    return lanes * (BURST + 1) + 1
+
+
+class Link:
+    """What both ends do. A driver calls `read(most)` when bytes wait, and `work` while `connected`."""
+
+    def __init__(
+        self,
+        lanes: list[Lane],
+        numbers: range,
+        address: int,
+        readinto: "Callable[[memoryview], int | None]",
+        on_presence: "Callable[[bool], None]",
+    ) -> None:
+        self.lanes = lanes
+        self.numbers = numbers  # of the lanes, on the line
+        self.address = address  # the answerer's
+        self.connected = False
+        self.busy = False  # `work` has more to do than to look at the outlets
+        self.garbled = 0  # stretches of bytes that were no frame
+        self.other_protocol = 0  # the other end's version, if it is not ours
+        self.other_address = 0  # from the last greeting that was not for this link
+        self._on_presence = on_presence
+        self._by_number: list[Lane | None] = [None] * 16
+        self._open: list[Lane] = []
+        self._greeting = 0  # that is due
+        self._turn = 0
+        reader = read_frames(readinto, self._on_frame, self._on_garbage)
+        next(reader)
+        self.read = reader.send
+
+    def work(self, writer: FrameWriter | None) -> None:
+        """Play what was held back and, given a writer with room for a pass, send what is due."""
+        if self.busy:
+            if writer and self._greeting:
+                numbers = self.numbers
+                header = numbers.start << 4 | GREETING
+                writer.add(header, self._greeting, PROTOCOL, self.address, numbers.stop - numbers.start)
+                self._greeting = 0
+            busy = self._greeting != 0
+            for lane in self._open:
+                busy = lane.catch_up(writer) or busy
+            self.busy = busy
+        if writer:
+            for lane in self._open:
+                outlet = lane.outlet
+                if outlet.end or outlet.behind:
+                    lane.send(writer)
+
+    def is_idle(self) -> bool:
+        for lane in self._open:
+            if lane.outlet.end or lane.outlet.behind:
+                return False
+        return not self.busy
+
+    def hang_up(self) -> None:
+        """Part, and say so."""
+        self._disconnect()
+        self._greet(_GOODBYE)
+
+    def _on_greeting(self, kind: int, first: int, count: int) -> None:
+        raise NotImplementedError
+
+    def _on_frame(self, header: int, first: int, second: int, third: int, count: int) -> None:
+        if header & 15 != GREETING:
+            lane = self._by_number[header >> 4]
+            if lane and lane.receive(header & 15, first, second, third, count):
+                self.busy = True
+        elif third != self.address:
+            self.other_address = third
+        elif second == PROTOCOL:
+            self.other_protocol = self.other_address = 0
+            self._on_greeting(first, header >> 4, count)
+        else:
+            self.other_protocol = second
+            if first == _CALL:
+                self.hang_up()  # the goodbye tells the caller our version
+
+    def _on_garbage(self) -> None:
+        self.garbled = (self.garbled + 1) & WRAP
+
+    def _greet(self, kind: int) -> None:
+        self._greeting = kind
+        self.busy = True
+
+    def _tally_next(self) -> None:
+        """Repeat one lane's counts, so that a lost last packet or a lost tally comes to light."""
+        if self._open:
+            self._turn = (self._turn + 1) % len(self._open)
+            self._open[self._turn].tally_due = self.busy = True
+
+    def _connect(self, first: int, count: int) -> None:
+        self.connected = True
+        self._open = self.lanes[: min(count, 16 - first)]
+        self._on_presence(True)
+        for number, lane in enumerate(self._open, first):
+            self._by_number[number] = lane
+            lane.open(number)
+
+    def _disconnect(self) -> None:
+        if not self.connected:
+            return
+        self.connected = False
+        lanes, self._open = self._open, []
+        for lane in lanes:
+            self._by_number[lane.number] = None
+            lane.close()
+        for lane in lanes:
+            lane.inlet.vanish()
+        self._on_presence(False)
+
+
+class Caller(Link):
+    _greeted_at: int | None = None
+    _unanswered = 0
+
+    def tend(self, now: int) -> None:
+        self._tally_next()
+        if self._greeted_at is None or not 0 <= since(now, self._greeted_at) < _GREETING_MS:
+            self._greeted_at = now
+            if self._unanswered > _MOST_UNANSWERED:
+                self._disconnect()
+            else:
+                self._unanswered += 1
+            self._greet(_STAY if self.connected else _CALL)
+
+    def _on_greeting(self, kind: int, first: int, count: int) -> None:
+        if kind == _ANSWER:
+            self._unanswered = 0
+            if not self.connected:
+                self._connect(first, count)
+                self._greet(_STAY)
+        elif kind == _GOODBYE:
+            self._disconnect()
+            self._greet(_CALL)
+
+
+class Answerer(Link):
+    """With an address, it takes its lanes' numbers from the caller."""
+
+    called = False
+    _silence = _tended_at = 0
+
+    def tend(self, now: int) -> None:
+        self._tally_next()
+        if self.connected or self.called:
+            step = since(now, self._tended_at)
+            self._silence += step if 0 <= step < _LONGEST_STEP_MS else _LONGEST_STEP_MS
+            if self._silence > _SILENCE_MS:
+                self.hang_up()
+        self._tended_at = now
+
+    def hang_up(self) -> None:
+        self.called = False
+        super().hang_up()
+
+    def _on_greeting(self, kind: int, first: int, count: int) -> None:
+        self._silence = 0
+        if kind == _CALL:
+            self._disconnect()
+            self.called = True
+            if self.address:
+                self.numbers = range(first, first + min(count, len(self.lanes)))
+            self._greet(_ANSWER)
+        elif kind == _STAY:
+            if self.called:
+                self.called = False
+                self._connect(self.numbers.start, len(self.numbers))
+            self._greet(_ANSWER if self.connected else _GOODBYE)
+        elif kind == _GOODBYE:
+            self.called = False
+            self._disconnect()

@@ -106,10 +106,6 @@ class Flow:
         self._messages[top] = self.tag | status << 16 | first << 8 | second
         self._top = top + 1
 
-    def release_held(self, source: Source) -> None:
-        """Release every key of a source, as if it had."""
-        self.each_held(source, source.route)  # type: ignore[attr-defined]
-
     def each_held(self, source: Source, send: "Send") -> None:
         """Call `send` with a release for every key that a source holds."""
         held = source.held

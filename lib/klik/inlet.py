@@ -25,8 +25,15 @@ SYSTEM = const(16)  # the plan for messages that have no channel
 _SYSEX_SILENCE_MS = const(500)
 _SENSING_SILENCE_MS = const(330)  # the standard's 300 ms, and its 10% margin
 
+
+def views_of(buffer: bytearray) -> list[memoryview]:
+    """The buffer's first 0, 1, 2... bytes: slicing it later would allocate."""
+    whole = memoryview(buffer)
+    return [whole[:count] for count in range(len(buffer) + 1)]
+
+
 BUFFER = bytearray(BATCH)
-VIEWS = [memoryview(BUFFER)[:count] for count in range(BATCH + 1)]  # slicing later would allocate
+VIEWS = views_of(BUFFER)
 
 
 class Inlet(Source):
@@ -38,6 +45,7 @@ class Inlet(Source):
         self.held = no_keys()
         self.messages = 0
         self.malformed = 0  # bytes
+        self.overruns = 0  # times that its driver's buffer ran over
         self.heard = False  # set by every batch, cleared by `tend`
         self.batch = BATCH
         self.on_data: Callable[[], None] | None = None  # called before each batch is parsed
@@ -51,9 +59,21 @@ class Inlet(Source):
         self._incomplete = 0  # bytes of it so far
         self._sysex_heard = self._sensing = False
         self._sysex_at = self._heard_at = 0
+        self.listen(VIEWS)
+
+    def listen(self, views: list[memoryview]) -> None:
+        """Start a parser that reads the buffer of these views."""
+        self.views = views
         parser = self._parse()
         next(parser)
         self.feed: Callable[[int], None] = parser.send
+
+    def revive(self) -> None:
+        """Start a new parser if an exception has ended this one."""
+        try:
+            self.feed(0)
+        except StopIteration:
+            self.listen(self.views)
 
     def _parse(self) -> "Generator[None, int, None]":
         """The tuned loop: three-byte channel messages, and for plain routes their delivery too.
@@ -61,18 +81,20 @@ class Inlet(Source):
         A call costs a tenth of a message's time at full load, so this repeats the common case of
         `route` and `Outlet.put`. It is a generator because locals are faster than attributes.
         """
-        pool, held, lanes = self.pool, self.held, self.lanes
+        pool, held, lanes, views = self.pool, self.held, self.lanes, self.views
         status = first = 0
         half = False  # `first` waits for its second byte
         whole = False  # a message has ended since the last status byte
         while True:
             count = yield
+            if not count:
+                continue
             pool.sender = self
             self.heard = True
             if self.on_data:
                 self.on_data()
             messages = 0
-            for byte in VIEWS[count]:
+            for byte in views[count]:
                 if byte < 0x80:
                     if half:
                         half = False
@@ -153,7 +175,14 @@ class Inlet(Source):
         self.pool.sender = self
         self._sensing = False
         self._cut_short(0)
-        self._flow.release_held(self)
+        self._flow.each_held(self, self.route)
+
+    def overrun(self) -> None:
+        """Bytes were lost, and releases may have been among them."""
+        self.overruns = (self.overruns + 1) & WRAP
+        self.views[1][0] = 0xF4  # an undefined status ends whatever was under way
+        self.feed(1)
+        self.vanish()
 
     def tend(self, now: int) -> None:
         """Notice silence. Being held back is not silence."""

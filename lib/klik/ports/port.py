@@ -1,13 +1,21 @@
 """One jack or cable, whatever carries it."""
 
+from micropython import const
+
 from klik.inlet import Inlet
 from klik.outlet import Outlet
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from digitalio import DigitalInOut
+
+    # CircuitPython's streams take a length after the buffer, which saves a slice; its stubs omit that.
+    Counted = Callable[[bytearray, int], int | None]
+
+BAUD = const(31250)
+RECEIVE_BYTES = const(1024)  # a jack rides out a stall of 327 ms, such as importing a module
 
 
 class Port:

@@ -1,0 +1,108 @@
+"""The one loop: every driver in each pass, timed jobs each millisecond, and chores in turn."""
+
+from micropython import const
+from supervisor import ticks_ms
+
+from klik import console
+from klik.ticks import WRAP
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from klik.ports.panel import Panel
+
+_CHORE_MS = const(2)  # one at a time, so that no pass is much longer than the others
+_ROUND_MS = const(20)  # after a gap of this length all are due
+_LONGEST_IDLE_MS = const(25)
+
+_running: "Loop | None" = None
+
+
+class Job:
+    """Work that needs the loop every millisecond while it is `busy`."""
+
+    def __init__(self) -> None:
+        self.busy = False
+
+    def step(self, now: int) -> "int | None":
+        """Do a little. To be called again within this millisecond, return after how many passes."""
+        raise NotImplementedError
+
+    def idle_ms(self, now: int) -> int:
+        """For how long `step` will find nothing to do."""
+        return 0
+
+
+class Loop:
+    def __init__(self, panel: "Panel", jobs: list[Job], chores: "list[Callable[[int], None]]") -> None:
+        self.panel = panel
+        self.jobs = jobs
+        self.now = ticks_ms()
+        self._chores = chores + [port.tend for port in panel.ports.values()]
+        self._chores += [driver.tend for driver in panel.drivers]
+        self._next_chore = 0
+
+    def run(self) -> None:
+        """Run until CircuitPython or a command stops it, which they do with a BaseException."""
+        global _running
+        _running = self
+        drivers = self.panel.drivers
+        while True:
+            try:
+                self._spin()
+            except Exception as error:
+                console.report(error)
+                # A fault that keeps coming must not starve whoever stands behind it.
+                drivers[:] = drivers[1:] + drivers[:1]
+                self.jobs[:] = self.jobs[1:] + self.jobs[:1]
+                for port in self.panel.ports.values():
+                    port.inlet.revive()
+
+    def _spin(self) -> None:
+        self._do_chores(ticks_ms(), 1)
+        tasks = [driver.run() for driver in self.panel.drivers]
+        jobs, resume, clock = self.jobs, next, ticks_ms
+        last = chore_at = clock()
+        passes = 0
+        while True:
+            for task in tasks:
+                resume(task)
+            now = clock()
+            if now != last:
+                self.now = last = now
+                passes = 0
+                for job in jobs:
+                    if job.busy and (wait := job.step(now)):
+                        passes, waiting = wait, job
+                gap = (now - chore_at) & WRAP
+                if gap >= _CHORE_MS and not passes:
+                    chore_at = now
+                    self._do_chores(now, 1 if gap < _ROUND_MS else len(self._chores))
+            elif passes:
+                passes -= 1
+                if not passes:
+                    waiting.step(now)
+
+    def _do_chores(self, now: int, count: int) -> None:
+        chores = self._chores
+        for _ in range(count):
+            self._next_chore = at = (self._next_chore + 1) % len(chores)
+            chores[at](now)
+
+
+def idle_ms() -> int:
+    """For how long only an input can need the loop. The simulator skips that time."""
+    loop = _running
+    if not loop:
+        return 0
+    idle = _LONGEST_IDLE_MS
+    for port in loop.panel.ports.values():
+        if port.outlet.connected and (port.outlet.end or port.outlet.behind):
+            return 0
+    for job in loop.jobs:
+        if job.busy:
+            idle = min(idle, job.idle_ms(loop.now))
+    for driver in loop.panel.drivers:
+        idle = min(idle, driver.idle_ms())
+    return max(0, idle)

@@ -1,0 +1,101 @@
+"""Opens the ports that the settings ask for. One that cannot be opened costs only itself."""
+
+import usb_cdc
+import usb_midi
+
+from klik import console
+from klik.names import CABLE, JACK, port_name
+from klik.ports import pins
+from klik.ports.panel import Panel
+from klik.ports.uart import UartJack
+from klik.ports.usb import UsbCable
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from digitalio import DigitalInOut
+
+    from klik.ports.port import Driver, Port
+    from klik.settings.model import Settings
+
+_REFUSALS = (ValueError, OSError, RuntimeError, ImportError, NotImplementedError, MemoryError)
+
+
+def open_ports(settings: "Settings", on_bridge: "Callable[[bool], None]") -> tuple[Panel, int]:
+    """The ports, and how many of the cables need no bridge."""
+    panel = Panel(settings.jacks + settings.cables)
+    if settings.get("host.enabled"):  # first, as it needs a whole PIO block
+        _attempt("The USB host port", _open_host, panel, settings)
+    jacks = range(JACK, JACK + settings.local_jacks)
+    # Where two jacks want one pin, the one that was moved there is the one to lose.
+    for number in sorted(jacks, key=lambda number: (settings.has_own_pins(number), number)):
+        port = panel.add(number, running_status=True)
+        _attempt(port_name(number), _open_jack, panel, port, settings, port_name(number))
+    if settings.get("bus.enabled"):
+        _attempt("The bus", _open_bus, panel, settings)
+    for number in jacks:
+        panel.ports[number].led = open_led(settings, port_name(number))
+    return panel, _open_cables(panel, settings.cables, on_bridge)
+
+
+def open_led(settings: "Settings", table: str) -> "DigitalInOut | None":
+    name = settings.get(table + ".led")
+    try:
+        return pins.output(name) if name else None
+    except _REFUSALS as error:
+        if name != "LED":  # not every board has one
+            console.say("The LED of %s is off: %s" % (table, error))
+        return None
+
+
+def _attempt(what: str, open_it: "Callable[..., None]", *arguments: object) -> None:
+    try:
+        open_it(*arguments)
+    except _REFUSALS as error:
+        console.say("%s is off: %s. Check its pins in settings.toml." % (what, error))
+
+
+def _open_jack(panel: Panel, port: "Port", settings: "Settings", name: str) -> None:
+    names = settings.get(name + ".out"), settings.get(name + ".in")
+    out_pin, in_pin = (pins.find(pin) if pin else None for pin in names)
+    if not (out_pin or in_pin):
+        return
+    try:
+        driver: Driver = UartJack(port, out_pin, in_pin)
+    except (ValueError, RuntimeError) as error:  # these pins have no UART, or it is taken
+        try:
+            from klik.ports.pio import PioJack
+        except ImportError:
+            raise error
+        driver = PioJack(port, out_pin, in_pin)
+    panel.drivers.append(driver)
+    if out_pin:
+        port.outlet.connect()
+
+
+def _open_cables(panel: Panel, cables: int, on_bridge: "Callable[[bool], None]") -> int:
+    ins = [end for end in usb_midi.ports if isinstance(end, usb_midi.PortIn)]
+    outs = [end for end in usb_midi.ports if isinstance(end, usb_midi.PortOut)]
+    native = max(1, min(cables, len(ins), len(outs)))
+    for index in range(native):
+        port = panel.add(CABLE + index, patient=True, interleaves=False)
+        if ins and outs:
+            panel.drivers.append(UsbCable(port, ins[index], outs[index]))
+    if cables > native and usb_cdc.data:
+        from klik.ports import bridge
+
+        bridge.start(panel, range(native, cables), on_bridge)
+    return native
+
+
+def _open_host(panel: Panel, settings: "Settings") -> None:
+    from klik.usbhost import driver
+
+    driver.start(panel, settings)
+
+
+def _open_bus(panel: Panel, settings: "Settings") -> None:
+    from klik.ports import bus
+
+    bus.start(panel, settings)

@@ -1,0 +1,45 @@
+"""The USB serial console, read and written without ever waiting."""
+
+import usb_cdc
+
+from klik import console
+from klik.loop import Job
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Terminal(Job):
+    def __init__(self, on_enter: "Callable[[], None]") -> None:
+        super().__init__()
+        self.on_enter = on_enter
+        self.listening = True  # for Enter; the menu turns this off and reads for itself
+        self._key = bytearray(1)
+        self._serial = usb_cdc.console
+        if self._serial:
+            self._serial.timeout = self._serial.write_timeout = 0
+
+    def key(self) -> int:
+        """The next byte typed, or -1."""
+        if self._serial and self._serial.in_waiting and self._serial.readinto(self._key):
+            return self._key[0]
+        return -1
+
+    def tend(self, now: int) -> None:
+        while self.listening and (key := self.key()) >= 0:
+            if key == 10 or key == 13:
+                self.on_enter()
+        if console.lines:
+            self.step(now)
+
+    def step(self, now: int) -> None:
+        lines = console.lines
+        written = 0
+        if lines and self._serial and self._serial.connected:
+            written = self._serial.write(lines[0]) or 0
+            if written == len(lines[0]):
+                lines.pop(0)
+            elif written:
+                lines[0] = lines[0][written:]
+        self.busy = written > 0

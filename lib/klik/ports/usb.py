@@ -1,0 +1,70 @@
+"""A cable on the class-compliant USB MIDI port."""
+
+from micropython import const
+from supervisor import runtime
+
+from klik.inlet import BATCH, views_of
+from klik.ports.port import Driver, Port
+from klik.ticks import WRAP, since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from usb_midi import PortIn, PortOut
+
+    from klik.ports.port import Counted
+
+_DEAF_MS = const(250)  # a host that takes nothing for this long gets no backlog of stale notes
+_UNUSED = const(0xF4)
+_BLANK = b"\xf4" * BATCH
+
+
+class UsbCable(Driver):
+    def __init__(self, port: Port, port_in: "PortIn", port_out: "PortOut") -> None:
+        self._port = port
+        self._readinto: Counted = port_in.readinto  # type: ignore[assignment]
+        self._write: Counted = port_out.write  # type: ignore[assignment]
+        self._buffer = bytearray(_BLANK)
+        self._plugged = False
+        self._sent = self._sent_at = 0
+        port.inlet.listen(views_of(self._buffer))
+        self.tend(0)
+
+    def run(self) -> "Iterator[None]":
+        inlet, outlet = self._port.inlet, self._port.outlet
+        readinto, write, buffer = self._readinto, self._write, self._buffer
+        feed, queue = inlet.feed, outlet.queue
+        while True:
+            if outlet.behind and not outlet.end:
+                outlet.refill()
+            if waiting := outlet.end:
+                count = write(queue, waiting) or 0
+                if count == waiting:
+                    outlet.end = 0
+                elif count:
+                    outlet.advance(count)
+                outlet.sent = (outlet.sent + count) & WRAP
+            if not (inlet.held_by and inlet.must_wait()):
+                # A read that meets a padding packet reports nothing, though it has stored the
+                # bytes before it. A buffer that is kept blank shows them.
+                count = readinto(buffer, inlet.batch) or 0
+                if count or buffer[0] != _UNUSED:
+                    feed(count or buffer.find(b"\xf4") % (BATCH + 1))
+                    buffer[:] = _BLANK
+            yield
+
+    def tend(self, now: int) -> None:
+        inlet, outlet = self._port.inlet, self._port.outlet
+        plugged = runtime.usb_connected
+        if self._plugged and not plugged:
+            outlet.disconnect()
+            inlet.vanish()
+        self._plugged = plugged
+        if not outlet.end or outlet.sent != self._sent:
+            self._sent = outlet.sent
+            self._sent_at = now
+            if plugged:
+                outlet.connect()
+        elif since(now, self._sent_at) > _DEAF_MS:
+            outlet.disconnect()

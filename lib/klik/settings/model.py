@@ -1,0 +1,120 @@
+"""The settings in force: factory values, under the file's, under changes by sysex or menu."""
+
+from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.settings import schema
+from klik.settings.tokens import Mistake
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from klik.settings.fields import PipeEntry
+    from klik.slots.catalog import Catalog
+
+
+class Settings:
+    def __init__(self, board_id: str = "raspberry_pi_pico", catalog: "Catalog | None" = None) -> None:
+        self.board_id = board_id
+        self.catalog = catalog  # without one, pipes are kept as they were written
+        self.file: dict[str, Any] = {}  # where it differs from the factory
+        self.changes: dict[str, Any] = {}  # where they differ from the file
+        self.marks: dict[str, int] = {}  # a checksum of each key in the file, to notice an edit
+        self.file_is_sound = False  # so a key that was not found is truly not there
+        self.mistakes: list[str] = []
+        self.count_ports()
+
+    def get(self, key: str) -> "Any":
+        return self.changes[key] if key in self.changes else self.in_file(key)
+
+    def in_file(self, key: str) -> "Any":
+        return self.file[key] if key in self.file else self.factory(key)
+
+    def factory(self, key: str) -> "Any":
+        return schema.factory_value(key, self.board_id)
+
+    def count_ports(self) -> None:
+        """Jacks are numbered on from the board's own, through the bus, to the USB host port."""
+        local = 4
+        for key in self.file:
+            pattern, number = schema.pattern_of(key)
+            if pattern in ("jack#.in", "jack#.out"):
+                local = max(local, number)
+        while local and not (self.get("jack%d.in" % local) or self.get("jack%d.out" % local)):
+            local -= 1
+        bus = self.get("bus.enabled")
+        self.is_follower: bool = bus and self.get("bus.id") != 4
+        self.local_jacks = local
+        self.bus_jacks = min(16, 5 * local) if bus and not self.is_follower else local
+        self.jacks: int = min(16, self.bus_jacks + self.get("host.jacks") * self.get("host.enabled"))
+        self.host_jacks = range(self.bus_jacks, self.jacks)
+        self.cables: int = self.get("usb.cables") or max(4, self.jacks)
+
+    def count(self, kind: int) -> int:
+        """How many ports of a kind there are."""
+        return self.cables if kind == CABLE else 8 if kind == VIRTUAL else self.jacks
+
+    def exists(self, port: int) -> bool:
+        return port & 15 < self.count(port & 0xF0)
+
+    def ports(self, *kinds: int) -> list[int]:
+        return [kind + index for kind in kinds for index in range(self.count(kind))]
+
+    def targets(self, port: int) -> list[int]:
+        """Where an input goes. A target that is gone, as with the bus off, stays set but is left out."""
+        return [target for target in self.get(port_name(port) + ".to") if self.exists(target)]
+
+    def thru_jacks(self) -> list[int]:
+        return [port - THRU + JACK for port in self.ports(THRU) if self.get(port_name(port) + ".enabled")]
+
+    def has_own_pins(self, jack: int) -> bool:
+        return port_name(jack) + ".in" in self.file or port_name(jack) + ".out" in self.file
+
+    def require(self, port: int) -> None:
+        if not self.exists(port):
+            cure = "raise cables under [usb]" if port < JACK else "give the jack its pins"
+            raise Mistake("there is no %s: %s, or name another port" % (port_name(port), cure))
+
+    def changed(self, values: "dict[str, Any]") -> "dict[str, Any]":
+        """What `changes` would be with these values. Raises Mistake if one is not allowed."""
+        changes = dict(self.changes)
+        for key, value in values.items():
+            if value == self.in_file(key):
+                changes.pop(key, None)
+            elif value != self.get(key):
+                field = schema.field_of(key)
+                changes[key] = self.checked(key, field.read(field.plain(value)))
+        return changes
+
+    def checked(self, key: str, value: "Any") -> "Any":
+        """Apply the rules that depend on other settings, or on the pipes, to what is new in a value."""
+        is_pipes = key.endswith(".pipes")
+        if not is_pipes and (not key.endswith(".to") or key.startswith("channel")):
+            return value
+        items = list(value)
+        known = self.get(key) + self.factory(key)
+        for index, item in enumerate(items):
+            try:
+                if item in known:
+                    continue
+                if is_pipes:
+                    items[index] = self._checked_pipe(item)
+                else:
+                    self.require(item)
+            except Mistake as mistake:
+                mistake.item = index
+                raise
+        return tuple(items)
+
+    def pipe_names(self) -> set[str]:
+        return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}
+
+    def _checked_pipe(self, entry: "PipeEntry") -> "PipeEntry":
+        name, values, bypassed = entry
+        pipe = self.catalog.load(name) if self.catalog else None
+        if not pipe:
+            return entry
+        if isinstance(values, str):
+            values = pipe.read(values)
+        for port in pipe.check(values):
+            self.require(port)
+        return name, values, bypassed

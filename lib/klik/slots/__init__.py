@@ -1,0 +1,1 @@
+"""Finds pipes and builds slots of them. Little of it is imported until a slot is used."""

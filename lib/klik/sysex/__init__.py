@@ -1,0 +1,1 @@
+"""The commands of USBMidiKliK4x4 and its forerunners."""

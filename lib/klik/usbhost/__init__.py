@@ -1,0 +1,1 @@
+"""The USB host port: USB MIDI devices and the Steinberg MIDEX8 as further jacks."""

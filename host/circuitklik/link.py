@@ -3,8 +3,8 @@
 import io
 from typing import TYPE_CHECKING, cast
 
-from klik.ports.frames import FRAME, FrameWriter
-from klik.ports.lane import BREAK, BURST, Lane
+from klik.ports.frames import FrameWriter
+from klik.ports.lane import BURST, Lane
 from klik.ports.link import Caller, frames_per_pass
 from klik.ticks import WRAP
 
@@ -33,7 +33,8 @@ class Link:
         for cable, outbox in enumerate(self._outboxes):
             inbox = _Inbox(cable, self._arrived, show_breaks)
             lanes.append(Lane(cast("Inlet", inbox), cast("Outlet", outbox), inbox.buffer))
-        self._caller = _BridgeCaller(lanes, self._input)
+        self._caller = _BridgeCaller(lanes)
+        self._read = self._caller.reader(lambda buffer, _: self._input.readinto(buffer))
         self._writer = FrameWriter(frames_per_pass(_CABLES), self._write)
 
     @property
@@ -51,11 +52,17 @@ class Link:
         """The board's version of the protocol if it is not ours, or 0."""
         return self._caller.other_protocol
 
+    def was_garbled(self) -> bool:
+        """Whether frames have been lost, in either direction, since the last call."""
+        garbled = self._caller.garbled or self._caller.garbled_there
+        self._caller.garbled = self._caller.garbled_there = False
+        return garbled
+
     def send(self, cable: int, data: bytes) -> None:
-        """Queue MIDI bytes. They wait until the board answers and has room for them."""
+        """Queue MIDI bytes. They wait until the board answers and has room, and are dropped if it goes."""
         if not 0 <= cable < _CABLES:
             raise ValueError(f"cables count from 0 to {_CABLES - 1}, not to {cable}")
-        self._outboxes[cable].add(data)
+        self._outboxes[cable].later += data
 
     def backlog(self, cable: int) -> int:
         """How many of a cable's bytes `outgoing` has yet to give."""
@@ -71,12 +78,9 @@ class Link:
 
     def receive(self, data: bytes) -> list[tuple[int, bytes]]:
         """Take what the board wrote, and return the MIDI bytes in it, packet by packet, with their cables."""
-        self._input.seek(0)
-        self._input.truncate()
-        self._input.write(data)
-        self._input.seek(0)
-        while not self._caller.read(len(data) // FRAME + 1):
-            pass
+        self._input = io.BytesIO(data)
+        while not self._read(BURST):
+            self._caller.work(None)
         for _ in range(BURST):
             if not self._caller.busy:
                 break
@@ -108,8 +112,8 @@ class Link:
 class _BridgeCaller(Caller):
     """Has a lane for every cable, and uses those that the board names."""
 
-    def __init__(self, lanes: list[Lane], stream: io.BytesIO) -> None:
-        super().__init__(lanes, range(0), 0, stream.readinto, lambda present: None)
+    def __init__(self, lanes: list[Lane]) -> None:
+        super().__init__(lanes, range(0), 0, lambda present: None)
         self.carried = range(0)
         self._all_lanes = lanes
 
@@ -131,55 +135,39 @@ class _Inbox:
         self._show_breaks = show_breaks
 
     def feed(self, count: int) -> None:
-        if self.buffer[0] != BREAK:
-            self._arrived.append((self._cable, bytes(self.buffer[:count])))
+        self._arrived.append((self._cable, bytes(self.buffer[:count])))
 
     def vanish(self) -> None:
         if self._show_breaks:
             self._arrived.append((self._cable, b""))
 
+    overrun = vanish
+
 
 class _Outbox:
     """Stands where the firmware has an outlet: one queue of any length."""
 
-    behind = False
-
     def __init__(self) -> None:
         self.queue = bytearray()
-        self.end = 0
-        self.sent = 0
+        self.end = self.sent = 0
+        self.later = bytearray()
         self._sent_before = 0  # `sent` when the queue's first byte was next
-        self._later = bytearray()
-        self._cut = False  # the board has restarted: data bytes belong to a message that it never saw
 
-    def add(self, data: bytes) -> None:
-        self._later += data
-        self._drop_orphans()
-        self.behind = bool(self._later)
+    @property
+    def behind(self) -> bool:
+        return bool(self.later)
 
     def backlog(self) -> int:
-        return len(self._unsent()) + len(self._later)
+        unsent = self.end - ((self.sent - self._sent_before) & WRAP) if self.end else 0
+        return unsent + len(self.later)
 
     def refill(self) -> None:
-        self.queue, self._later = self._later, bytearray()
+        self.queue, self.later = self.later, bytearray()
         self.end = len(self.queue)
-        self.behind = False
         self._sent_before = self.sent
 
     def connect(self) -> None:
         pass
 
     def disconnect(self) -> None:
-        self._later[:0] = self._unsent()
-        self._cut = True
-        self.add(b"")
-
-    def _unsent(self) -> memoryview:
-        return memoryview(self.queue)[(self.sent - self._sent_before) & WRAP : self.end]
-
-    def _drop_orphans(self) -> None:
-        if self._cut:
-            starts = (at for at, byte in enumerate(self._later) if 0x80 <= byte < 0xF7)
-            start = next(starts, len(self._later))
-            self._cut = start == len(self._later)
-            self._later[:start] = bytes(byte for byte in self._later[:start] if byte > 0xF7)
+        self.later.clear()

@@ -2,7 +2,6 @@
 
 import usb_cdc
 
-from klik import console
 from klik.inlet import BUFFER
 from klik.names import CABLE
 from klik.ports.frames import FrameWriter
@@ -19,11 +18,9 @@ if TYPE_CHECKING:
 def start(panel: Panel, cables: range, on_presence: "Callable[[bool], None]") -> None:
     """Add the cables' ports. `on_presence` hears when a bridge comes and when it has gone."""
     ports = [panel.add(CABLE + index, patient=True) for index in cables]
-    if usb_cdc.data is None:
-        console.say("The data serial port is off, so no bridge can connect: reset the board to run boot.py.")
-        return
-    lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
-    panel.drivers.append(_Bridge(usb_cdc.data, lanes, cables, on_presence))
+    if usb_cdc.data:
+        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
+        panel.drivers.append(_Bridge(usb_cdc.data, lanes, cables, on_presence))
 
 
 class _Bridge(Driver):
@@ -32,15 +29,15 @@ class _Bridge(Driver):
     ) -> None:
         serial.timeout = serial.write_timeout = 0
         self._serial = serial
-        self._link = Answerer(lanes, cables, 0, serial.readinto, on_presence)
-        # The stubs lack the offset and the length that every stream's `write` takes.
+        self._link = Answerer(lanes, cables, 0, on_presence)
+        # The stubs lack the offset and the length that a stream's `write` and `readinto` take.
         self._writer = FrameWriter(frames_per_pass(len(lanes)), serial.write)  # type: ignore[arg-type]
         self._port_open = False
         self._awake = False  # without a bridge only `tend` looks at the port
 
     def run(self) -> "Iterator[None]":
         serial, link, writer = self._serial, self._link, self._writer
-        read, work = link.read, link.work
+        read, work = link.reader(serial.readinto), link.work  # type: ignore[arg-type]
         while True:
             if self._awake:
                 if serial.in_waiting:
@@ -65,7 +62,5 @@ class _Bridge(Driver):
             self._awake = True
 
     def idle_ms(self) -> int:
-        link = self._link
-        if not self._awake:
-            return 1000
-        return 0 if (link.connected if self._writer.end else not link.is_idle()) else 1000
+        has_work = self._link.connected if self._writer.end else self._link.busy
+        return 0 if self._awake and has_work else 1000

@@ -13,10 +13,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
 
+    Read = Callable[[memoryview, int], int | None]
+    """Fills a buffer with up to so many bytes, and says how many; a negative answer means some were lost."""
+
 FRAME = const(7)
 TALLY = const(0)  # USB-MIDI reserves these two code indexes
 GREETING = const(1)
-_MARKER = const(0xF4)
+MARKER = const(0xF4)
 _PRIME = const(241)
 _SYSEX = const(4)
 _SINGLE = const(15)
@@ -31,12 +34,12 @@ class FrameWriter:
     def __init__(self, frames: int, write: "Callable[[bytearray, int, int], int | None]") -> None:
         self.end = 0
         self._start = 0
-        self._buffer = bytearray(frames * FRAME)
+        self.buffer = bytearray(frames * FRAME)
         self._write = write
 
     def add(self, header: int, first: int, second: int, third: int, count: int) -> None:
-        buffer, at = self._buffer, self.end
-        buffer[at] = _MARKER
+        buffer, at = self.buffer, self.end
+        buffer[at] = MARKER
         buffer[at + 1] = header
         buffer[at + 2] = first
         buffer[at + 3] = second
@@ -71,7 +74,7 @@ class FrameWriter:
         return at + size
 
     def flush(self) -> None:
-        self._start += self._write(self._buffer, self._start, self.end - self._start) or 0
+        self._start += self._write(self.buffer, self._start, self.end - self._start) or 0
         if self._start == self.end:
             self.clear()
 
@@ -80,7 +83,7 @@ class FrameWriter:
 
 
 def read_frames(
-    readinto: "Callable[[memoryview], int | None]",
+    read: "Read",
     on_frame: "Callable[[int, int, int, int, int], None]",
     on_garbage: "Callable[[], None]",
 ) -> "Generator[bool, int, None]":
@@ -93,20 +96,24 @@ def read_frames(
         most = yield dry
         dry = False
         for _ in range(most):
-            have += readinto(rests[have]) or 0
+            fresh = read(rests[have], FRAME - have) or 0
+            have += fresh
             if have < FRAME:
+                if fresh < 0:
+                    have = 0
+                    on_garbage()
                 dry = True
                 break
             marker, header, first, second, third, count, check = frame
             have = 0
             if (
-                marker == _MARKER
+                marker == MARKER
                 and check == (header + 3 * first + 7 * second + 19 * third + 53 * count + 1) % _PRIME
             ):
                 on_frame(header, first, second, third, count)
                 continue
             for at in range(1, FRAME):
-                if have or frame[at] == _MARKER:
+                if have or frame[at] == MARKER:
                     frame[have] = frame[at]
                     have += 1
             on_garbage()

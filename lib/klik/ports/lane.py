@@ -18,7 +18,6 @@ BURST = const(16)  # packets in one pass
 _WINDOW = const(32)
 _COUNT = const(0xFF)  # counts wrap here
 _LOST = const(0)  # a packet that waits is size << 24 | first << 16 | second << 8 | third
-BREAK = const(0xF4)  # an undefined status: it ends a sysex, and running status
 
 
 class Lane:
@@ -28,6 +27,7 @@ class Lane:
         self.outlet = outlet
         self.number = 0  # on the line
         self.tally_due = False
+        self.has_lost = False  # until the link has noted it
         self._buffer = buffer
         self._waiting = [_LOST] * _WINDOW
         self._received = self._played = self._told = self._sent = 0
@@ -55,7 +55,7 @@ class Lane:
             self._credit = credit if credit <= _WINDOW else 0
             return count != self._played
         inlet = self.inlet
-        if count != self._played or (inlet.held_by and inlet.must_wait()):
+        if count != self._played or (inlet.held_by and inlet.patient and inlet.must_wait()):
             if (count - self._played) & _COUNT < _WINDOW:
                 self._waiting[count % _WINDOW] = SIZES[code] << 24 | first << 16 | second << 8 | third
                 self._received = (count + 1) & _COUNT
@@ -72,14 +72,12 @@ class Lane:
         """Play what waits, and tally if there is a writer. True if work remains."""
         inlet, buffer = self.inlet, self._buffer
         for _ in range(BURST):
-            if self._played == self._received or (inlet.held_by and inlet.must_wait()):
+            if self._played == self._received or (inlet.held_by and inlet.patient and inlet.must_wait()):
                 break
             packet = self._waiting[self._played % _WINDOW]
             self._played = (self._played + 1) & _COUNT
-            if packet == _LOST:  # it may have been a release, or the start or the end of a sysex
-                buffer[0] = BREAK
-                inlet.feed(1)
-                inlet.vanish()
+            if packet == _LOST:
+                inlet.overrun()
             else:
                 buffer[0] = packet >> 16 & 0xFF
                 buffer[1] = packet >> 8 & 0xFF
@@ -116,4 +114,4 @@ class Lane:
         while self._received != count:
             self._waiting[self._received % _WINDOW] = _LOST
             self._received = (self._received + 1) & _COUNT
-        self.tally_due = True
+        self.tally_due = self.has_lost = True

@@ -9,17 +9,20 @@ from micropython import const
 
 from klik.ports.frames import GREETING, FrameWriter, read_frames
 from klik.ports.lane import BURST, Lane
-from klik.ticks import WRAP, since
+from klik.ticks import since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from klik.ports.frames import Read
 
 PROTOCOL = const(1)
 _CALL = const(1)
 _ANSWER = const(2)
 _STAY = const(3)
 _GOODBYE = const(4)
+_GARBLED = const(0x80)  # added to an ANSWER: frames were lost since the last one
 
 _GREETING_MS = const(500)
 _SILENCE_MS = const(1600)
@@ -33,32 +36,30 @@ def frames_per_pass(lanes: int) -> int:
 
 
 class Link:
-    """What both ends do. A driver calls `read(most)` when bytes wait, and `work` while `connected`."""
+    """What both ends do. A driver calls a `reader` when bytes wait, `work` in every pass, and `tend`."""
 
     def __init__(
-        self,
-        lanes: list[Lane],
-        numbers: range,
-        address: int,
-        readinto: "Callable[[memoryview], int | None]",
-        on_presence: "Callable[[bool], None]",
+        self, lanes: list[Lane], numbers: range, address: int, on_presence: "Callable[[bool], None]"
     ) -> None:
         self.lanes = lanes
         self.numbers = numbers  # of the lanes, on the line
         self.address = address  # the answerer's
         self.connected = False
         self.busy = False  # `work` has more to do than to look at the outlets
-        self.garbled = 0  # stretches of bytes that were no frame
+        self.garbled = self.garbled_there = False  # on the way in, and out; whoever reports it clears it
         self.other_protocol = 0  # the other end's version, if it is not ours
-        self.other_address = 0  # from the last greeting that was not for this link
+        self.other_address = 0  # of an answerer that is on the wrong line
         self._on_presence = on_presence
-        self._by_number: list[Lane | None] = [None] * 16
+        self.by_number: list[Lane | None] = [None] * 16
         self._open: list[Lane] = []
         self._greeting = 0  # that is due
         self._turn = 0
-        reader = read_frames(readinto, self._on_frame, self._on_garbage)
-        next(reader)
-        self.read = reader.send
+
+    def reader(self, read: "Read") -> "Callable[[int], bool]":
+        """A function that takes in up to so many frames, and says whether the line has run dry."""
+        frames = read_frames(read, self._on_frame, self._on_garbage)
+        next(frames)
+        return frames.send
 
     def work(self, writer: FrameWriter | None) -> None:
         """Play what was held back and, given a writer with room for a pass, send what is due."""
@@ -70,6 +71,9 @@ class Link:
                 self._greeting = 0
             busy = self._greeting != 0
             for lane in self._open:
+                if lane.has_lost:
+                    lane.has_lost = False
+                    self.garbled = True
                 busy = lane.catch_up(writer) or busy
             self.busy = busy
         if writer:
@@ -77,12 +81,6 @@ class Link:
                 outlet = lane.outlet
                 if outlet.end or outlet.behind:
                     lane.send(writer)
-
-    def is_idle(self) -> bool:
-        for lane in self._open:
-            if lane.outlet.end or lane.outlet.behind:
-                return False
-        return not self.busy
 
     def hang_up(self) -> None:
         """Part, and say so."""
@@ -94,11 +92,12 @@ class Link:
 
     def _on_frame(self, header: int, first: int, second: int, third: int, count: int) -> None:
         if header & 15 != GREETING:
-            lane = self._by_number[header >> 4]
+            lane = self.by_number[header >> 4]
             if lane and lane.receive(header & 15, first, second, third, count):
                 self.busy = True
         elif third != self.address:
-            self.other_address = third
+            if first != _CALL and first != _STAY:
+                self.other_address = third
         elif second == PROTOCOL:
             self.other_protocol = self.other_address = 0
             self._on_greeting(first, header >> 4, count)
@@ -108,7 +107,7 @@ class Link:
                 self.hang_up()  # the goodbye tells the caller our version
 
     def _on_garbage(self) -> None:
-        self.garbled = (self.garbled + 1) & WRAP
+        self.garbled = self.connected
 
     def _greet(self, kind: int) -> None:
         self._greeting = kind
@@ -123,10 +122,10 @@ class Link:
     def _connect(self, first: int, count: int) -> None:
         self.connected = True
         self._open = self.lanes[: min(count, 16 - first)]
-        self._on_presence(True)
         for number, lane in enumerate(self._open, first):
-            self._by_number[number] = lane
+            self.by_number[number] = lane
             lane.open(number)
+        self._on_presence(True)
 
     def _disconnect(self) -> None:
         if not self.connected:
@@ -134,7 +133,7 @@ class Link:
         self.connected = False
         lanes, self._open = self._open, []
         for lane in lanes:
-            self._by_number[lane.number] = None
+            self.by_number[lane.number] = None
             lane.close()
         for lane in lanes:
             lane.inlet.vanish()
@@ -156,7 +155,8 @@ class Caller(Link):
             self._greet(_STAY if self.connected else _CALL)
 
     def _on_greeting(self, kind: int, first: int, count: int) -> None:
-        if kind == _ANSWER:
+        if kind & ~_GARBLED == _ANSWER:
+            self.garbled_there = self.garbled_there or kind != _ANSWER
             self._unanswered = 0
             if not self.connected:
                 self._connect(first, count)
@@ -197,7 +197,8 @@ class Answerer(Link):
             if self.called:
                 self.called = False
                 self._connect(self.numbers.start, len(self.numbers))
-            self._greet(_ANSWER if self.connected else _GOODBYE)
+            self._greet((_ANSWER | _GARBLED if self.garbled else _ANSWER) if self.connected else _GOODBYE)
+            self.garbled = False
         elif kind == _GOODBYE:
             self.called = False
             self._disconnect()

@@ -10,7 +10,7 @@ from klik import console
 from klik.midi import DATA_BYTES, KIND, NO_KEY, PEDAL, is_press, key_of
 from klik.notes import Notes
 from klik.pool import Pool
-from klik.source import Source, no_keys
+from klik.source import Source
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
     from klik.outlet import Outlet
     from klik.pipe import Send
-    from klik.slots.players import Player
 
 MOST_COPIES = const(64)
 MOST_STEPS = const(256)
@@ -38,6 +37,7 @@ class Node:
     def __init__(self, outlets: "tuple[Outlet, ...]" = ()) -> None:
         self.pipes: list[Send] | None = None
         self.past: Node | None = None  # where a message goes on if the pipes fail
+        self.name = ""  # of the pipe, where there is only one
         self.branches: tuple[Node, ...] = ()  # last first
         self.outlets = outlets
         self.detours: dict[int, Node] | None = None  # by tag: stand-ins for this node
@@ -50,11 +50,10 @@ class Flow:
     def __init__(self, pool: Pool) -> None:
         self.pool = pool
         self._strays = Source(pool)  # owns the pedals that pipes press with no key of their own
-        self._strays.held = no_keys()
         self.notes = Notes(self._strays)
-        self.tag = 0
+        self.tag = 0  # of the message that a pipe is handling: it chooses among `detours`
+        self.first_tag = 0  # of the message that is played
         self.cut_short = 0  # messages that ran into a limit
-        self.player: Player | None = None  # of the pipe that is about to send a note
         self.pressing = False  # the message being carried presses a key
         self.status = 0  # of that message, as it was played
         self._nodes = [Node()] * MOST_COPIES
@@ -67,6 +66,7 @@ class Flow:
 
     def play(self, source: Source, node: Node, status: int, first: int, second: int) -> None:
         self._source = source
+        self.pressing = False
         held = source.held
         bit = 1 << (status & 15)
         key = key_of(status, first)
@@ -87,7 +87,6 @@ class Flow:
             self._key = key
             self.pressing = True
             self._carry(node, status, first, second, _PASS)
-            self.pressing = False
         elif held[key] & bit:
             self.notes.release(source, key, status, second)
             held[key] ^= bit
@@ -95,16 +94,31 @@ class Flow:
         else:
             self._carry(node, status, first, second, _PASS)
 
+    def check(self, status: int, first: int, second: int) -> None:
+        """Refuse what is no MIDI message. Only a sysex that came in can be sent on."""
+        if (first | second) >> 7 == 0 and status >> 7 == 1:
+            if DATA_BYTES[status] or status > 0xF7 or status == 0xF6 or status == self.status:
+                return
+        raise ValueError("%r %r %r is not a MIDI message" % (status, first, second))
+
     def push(self, node: Node, status: int, first: int, second: int) -> None:
         """Take a message from a pipe, to go on at `node` when the pipe has returned."""
-        if (first | second) >> 7 or status >> 7 != 1 or (status > 0xEF and not self._may_send(status)):
-            raise ValueError("%r %r %r is not a MIDI message" % (status, first, second))
+        if (first | second) >> 7 or not 0x7F < status < 0xF0:
+            self.check(status, first, second)
         top = self._top
         if top == MOST_COPIES:
             raise _TOO_MANY
         self._nodes[top] = node
         self._messages[top] = self.tag | status << 16 | first << 8 | second
         self._top = top + 1
+
+    def exit_to(self, node: Node) -> "Send":
+        push = self.push
+
+        def leave(status: int, first: int, second: int) -> None:
+            push(node, status, first, second)
+
+        return leave
 
     def each_held(self, source: Source, send: "Send") -> None:
         """Call `send` with a release for every key that a source holds."""
@@ -123,23 +137,20 @@ class Flow:
     def rehearse(self, source: Source, node: Node, status: int, first: int) -> None:
         """Show a release to the pipes, and send nothing."""
         self._source = source
+        self.pressing = False
         self._carry(node, status, first, 0, _NOTHING)
 
     def release_strays(self) -> None:
+        self.pool.sender = self._strays
         for channel in range(16 if self._strays.remembered else 0):
             self.notes.release(self._strays, PEDAL, 0xB0 | channel, 0)
-
-    def _may_send(self, status: int) -> bool:
-        if status == 0xF0:
-            return self.status == 0xF0
-        return status > 0xF7 or status == 0xF6 or DATA_BYTES[status] > 0
 
     def _carry(self, node: Node, status: int, first: int, second: int, mute: int) -> None:
         self.status = status
         self._mute = mute
         self._top = 0
         nodes, messages = self._nodes, self._messages
-        message = status << 16 | first << 8 | second
+        message = self.first_tag | status << 16 | first << 8 | second
         copies = 0
         for _ in range(MOST_STEPS):
             base = self._top
@@ -166,7 +177,7 @@ class Flow:
                         messages[base] = message
                         self._top = base = base + 1
                     else:
-                        self._hit_limit()
+                        self.hit_limit()
                 if not node.branches:
                     copies += 1
                     if copies > MOST_COPIES:
@@ -180,7 +191,7 @@ class Flow:
             status = message >> 16 & 0xFF
             first = message >> 8 & 0x7F
             second = message & 0x7F
-        self._hit_limit()
+        self.hit_limit()
 
     def _deliver(self, outlets: "tuple[Outlet, ...]", status: int, first: int, second: int) -> None:
         if self._mute == _NOTHING:
@@ -211,7 +222,7 @@ class Flow:
     def _recover(self, node: Node, error: Exception, base: int, message: int) -> None:
         if error is _TOO_MANY:
             _TOO_MANY.__traceback__ = None
-            self._hit_limit()
+            self.hit_limit()
             return
         self.on_fault(node, error)
         self._top = base
@@ -220,6 +231,6 @@ class Flow:
             self._messages[base] = message
             self._top += 1
 
-    def _hit_limit(self) -> None:
+    def hit_limit(self) -> None:
         self.cut_short = (self.cut_short + 1) & WRAP
         console.say_once("A message made too many copies: those past the limit are dropped.")

@@ -58,7 +58,7 @@ class Inlet(Source):
         self._first = -1
         self._incomplete = 0  # bytes of it so far
         self._sysex_heard = self._sensing = False
-        self._sysex_at = self._heard_at = 0
+        self._sysex_at = self.heard_at = 0
         self.listen(VIEWS)
 
     def listen(self, views: list[memoryview]) -> None:
@@ -147,7 +147,7 @@ class Inlet(Source):
         if self.tracked:
             self._flow.play(self, plan, status, first, second)
             if not (self.has_pipes or self.remembered):
-                self.choose_path()
+                self._choose_path()
             return
         key = key_of(status, first)
         pressed = key != NO_KEY and is_press(status, second)
@@ -158,7 +158,18 @@ class Inlet(Source):
         if key != NO_KEY and not pressed:
             self.held[key] &= ~(1 << (status & 15))
 
-    def choose_path(self) -> None:
+    def rehearse(self, status: int, first: int, second: int) -> None:
+        self._flow.rehearse(self, self.plans[status & 15], status, first)
+
+    def follow(self, plans: "list[Node]") -> None:
+        self.plans = plans
+        self.has_pipes = False
+        for plan in plans:
+            if plan.pipes or plan.branches:
+                self.has_pipes = True
+        self._choose_path()
+
+    def _choose_path(self) -> None:
         """Take the fast path unless there are pipes, or notes that went by an earlier plan."""
         self.tracked = self.has_pipes or self.remembered > 0
         # Pipes can multiply a message, so a sender that can wait is read one message at a time.
@@ -188,8 +199,8 @@ class Inlet(Source):
         """Notice silence. Being held back is not silence."""
         if self.heard or self.held_by:
             self.heard = False
-            self._heard_at = now
-        elif self._sensing and since(now, self._heard_at) > _SENSING_SILENCE_MS:
+            self.heard_at = now
+        elif self._sensing and since(now, self.heard_at) > _SENSING_SILENCE_MS:
             self.vanish()
         if self._status == 0xF0:
             if self._sysex_heard or self.held_by:

@@ -4,7 +4,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik import console
-from klik.ticks import WRAP
+from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _CHORE_MS = const(2)  # one at a time, so that no pass is much longer than the others
 _ROUND_MS = const(20)  # after a gap of this length all are due
 _LONGEST_IDLE_MS = const(25)
+_HARDWARE_MS = const(25)  # for the last bytes to leave the FIFOs
+_LONGEST_DRAIN_MS = const(2000)
 
 _running: "Loop | None" = None
 
@@ -39,7 +41,8 @@ class Loop:
         self.panel = panel
         self.jobs = jobs
         self.now = ticks_ms()
-        self._chores = chores + [port.tend for port in panel.ports.values()]
+        self.ports = list(panel.ports.values())
+        self._chores = chores + [port.tend for port in self.ports]
         self._chores += [driver.tend for driver in panel.drivers]
         self._next_chore = 0
 
@@ -56,8 +59,28 @@ class Loop:
                 # A fault that keeps coming must not starve whoever stands behind it.
                 drivers[:] = drivers[1:] + drivers[:1]
                 self.jobs[:] = self.jobs[1:] + self.jobs[:1]
-                for port in self.panel.ports.values():
+                for port in self.ports:
                     port.inlet.revive()
+
+    def drain(self) -> None:
+        """Send what waits, and take nothing more in."""
+        for port in self.ports:
+            port.inlet.feed = lambda count: None
+        tasks = [driver.run() for driver in self.panel.drivers]
+        started = busy_at = now = ticks_ms()
+        while since(now, busy_at) < _HARDWARE_MS and since(now, started) < _LONGEST_DRAIN_MS:
+            for task, driver in zip(tasks, self.panel.drivers):
+                next(task)
+                driver.tend(now)
+            now = ticks_ms()
+            if self.has_output():
+                busy_at = now
+
+    def has_output(self) -> bool:
+        for port in self.ports:
+            if port.outlet.connected and (port.outlet.end or port.outlet.behind):
+                return True
+        return False
 
     def _spin(self) -> None:
         self._do_chores(ticks_ms(), 1)
@@ -94,12 +117,9 @@ class Loop:
 def idle_ms() -> int:
     """For how long only an input can need the loop. The simulator skips that time."""
     loop = _running
-    if not loop:
+    if not loop or loop.has_output():
         return 0
     idle = _LONGEST_IDLE_MS
-    for port in loop.panel.ports.values():
-        if port.outlet.connected and (port.outlet.end or port.outlet.behind):
-            return 0
     for job in loop.jobs:
         if job.busy:
             idle = min(idle, job.idle_ms(loop.now))

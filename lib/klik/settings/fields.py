@@ -45,6 +45,11 @@ class Whole(Field):
         return raw
 
 
+class WholeOrZero(Whole):
+    def read(self, raw: "Any") -> int:
+        return 0 if type(raw) is int and not raw else super().read(raw)
+
+
 class Tempo(Field):
     """Kept in tenths."""
 

@@ -23,6 +23,13 @@ class Settings:
         self.mistakes: list[str] = []
         self.count_ports()
 
+    def copy(self) -> "Settings":
+        """The settings as they are now, whatever changes later."""
+        copy = Settings(self.board_id, self.catalog)
+        copy.file, copy.changes = self.file, dict(self.changes)
+        copy.count_ports()
+        return copy
+
     def get(self, key: str) -> "Any":
         return self.changes[key] if key in self.changes else self.in_file(key)
 
@@ -64,7 +71,8 @@ class Settings:
         return [target for target in self.get(port_name(port) + ".to") if self.exists(target)]
 
     def thru_jacks(self) -> list[int]:
-        return [port - THRU + JACK for port in self.ports(THRU) if self.get(port_name(port) + ".enabled")]
+        enabled = [port for port in self.ports(THRU) if self.get(port_name(port) + ".enabled")]
+        return [port - THRU + JACK for port in enabled if self.targets(port)]
 
     def has_own_pins(self, jack: int) -> bool:
         return port_name(jack) + ".in" in self.file or port_name(jack) + ".out" in self.file

@@ -26,7 +26,7 @@ def entries(data: bytes) -> "Iterator[Entry]":
         try:
             if tokens.take("["):
                 table = None  # what follows a broken heading must not land in the table before it
-                name = _key(tokens, 'write a heading like [jack1]')
+                name = _key(tokens, "write a heading like [jack1]")
                 tokens.expect("]", "the heading needs a closing ]")
                 table = name + "."
                 found.append((name, None, lines))

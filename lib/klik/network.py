@@ -1,0 +1,197 @@
+"""Compiles the settings into a plan for every input: all deciding is done here, none per message."""
+
+from klik.flow import Node
+from klik.names import BUS, CABLE, JACK, THRU, VIRTUAL, port_name
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.outlet import Outlet
+    from klik.router import Router
+    from klik.slots.chain import Chain
+
+    Ports = tuple[int, ...]  # one input, or folded cables that act as one
+
+_NOWHERE = Node()
+
+
+class Network:
+    """The plans with thru either on or off. Making one changes nothing that is running."""
+
+    def __init__(self, router: "Router", thru: bool) -> None:
+        self._router = router
+        self._settings = settings = router.settings
+        self._thru_jacks = settings.thru_jacks() if thru else []
+        self._folded = () if router.bridged else tuple(range(router.native_cables, settings.cables))
+        self._fold = settings.get("usb.fold")
+        self._entries: dict[tuple[Ports, int], Node] = {}
+        self._unbound: list[tuple[Chain, Ports, int]] = []
+        self._bindings: list[tuple[Node, Node]] = []
+        self.plans: dict[int, list[Node]] = {}  # for each channel, then for system messages
+        self.ways_to_pipes: list[object] = []  # while this is the same, pipes see all their releases
+        for number in router.panel.ports:
+            if number == CABLE and self._folded and self._fold != "first" and not settings.is_follower:
+                self.plans[number] = self._folded_plans()
+            else:
+                self.plans[number] = [self._plan(number)] * 17
+        self.clocks = [
+            self._entry((VIRTUAL + index,), 0) if runs else _NOWHERE
+            for index, runs in enumerate(router.clocks_run())
+        ]
+        while self._unbound:
+            self._bind(*self._unbound.pop())
+        self._entries = {}
+
+    def switch_on(self) -> None:
+        """Point the chains, which networks share, at this one's routes."""
+        for node, target in self._bindings:
+            node.branches = (target,) if target.pipes else target.branches
+            node.outlets = target.outlets
+
+    def _plan(self, number: int) -> Node:
+        if self._settings.is_follower:
+            across = {JACK: BUS, BUS: JACK}.get(number & 0xF0)
+            return Node(self._outlets([across | number & 15])) if across else _NOWHERE
+        if number in self._folded:
+            return _NOWHERE
+        return self._mapped(self._input(number, 0)) if number & 15 == 0 else self._input(number, 0)
+
+    def _folded_plans(self) -> list[Node]:
+        cables = (CABLE,) + self._folded
+        masks = () if self._fold == "all" else self._fold + (0,) * 16
+        made: dict[Ports, Node] = {}
+        plans = []
+        for channel in range(17):
+            entered = cables
+            if masks and channel < 16:
+                entered = tuple(cable for cable in cables if masks[cable] >> channel & 1)
+            if entered not in made:
+                made[entered] = self._together(entered)
+            plans.append(made[entered])
+        return plans
+
+    def _together(self, cables: "Ports") -> Node:
+        """Cables that share a slot deliver once to each output. The channel map is cable1's alone."""
+        groups: dict[int, Ports] = {}
+        for cable in cables:
+            slot = -1 if cable == CABLE and self._channel_map() else self._slot(cable)
+            groups[slot] = groups.get(slot, ()) + (cable,)
+        nodes = [self._entry(group, 0) for group in sorted(groups.values())]
+        if -1 in groups:
+            nodes[0] = self._mapped(nodes[0])
+        return _fork(nodes)
+
+    def _channel_map(self) -> list[tuple[int, ...]]:
+        settings = self._settings
+        if any(key.startswith("channel") for layer in (settings.file, settings.changes) for key in layer):
+            targets = [settings.get("channel%d.to" % channel) for channel in range(1, 17)]
+            if targets != [(channel,) for channel in range(1, 17)]:
+                return targets
+        return []
+
+    def _mapped(self, node: Node) -> Node:
+        if targets := self._channel_map():
+            from klik.slots import gates
+
+            self.ways_to_pipes.append(targets)
+            return gates.channel_map(self._router.panel.flow, targets, node)
+        return node
+
+    def _input(self, number: int, running: int) -> Node:
+        if number not in self._thru_jacks:
+            return self._entry((number,), running)
+        thru = number - JACK + THRU
+        types = self._settings.get(port_name(thru) + ".filter")
+        if types == 15:
+            return self._entry((thru,), running)
+        from klik.slots import gates
+
+        self.ways_to_pipes.append((thru, types))
+        nodes = self._entry((thru,), running), self._entry((number,), running)
+        return gates.by_type(self._router.panel.flow, types, *nodes)
+
+    def _slot(self, port: int) -> int:
+        """An input's slot, if there is anything in it."""
+        slot: int = self._settings.get(port_name(port) + ".slot")
+        if slot and self._settings.get("slot%d.pipes" % slot) and self._router.workshop().pipes_of(slot):
+            return slot
+        return 0
+
+    def _entry(self, ports: "Ports", running: int) -> Node:
+        """The way through an input's slot, unless that is running already, to its routes."""
+        if (ports, running) not in self._entries:
+            chain = self._chain(ports, running)
+            if chain:
+                self.ways_to_pipes.append(chain)
+            self._entries[ports, running] = chain.start if chain else self._routes(ports, running)
+        return self._entries[ports, running]
+
+    def _chain(self, ports: "Ports", running: int) -> "Chain | None":
+        slot = self._slot(ports[0])
+        if not slot or running >> slot & 1:
+            return None
+        workshop = self._router.workshop()
+        if running and ports[0] & 0xF0 == VIRTUAL:
+            # One arpeggiator must see both the clock and the copies that are sent to its port.
+            chain = workshop.chain(ports, slot, 0)
+            if chain and not chain.copies and len(chain.slots) == 1:
+                running = 0
+        chain = workshop.chain(ports, slot, running)
+        if chain:
+            self._unbound.append((chain, ports, running))
+        return chain
+
+    def _bind(self, chain: "Chain", ports: "Ports", running: int) -> None:
+        self._bindings.append((chain.end, self._routes(ports, running)))
+        for tag, node in (chain.end.detours or {}).items():
+            other = ports[0] & 0xF0 | tag - 1
+            there = self._settings.exists(other)
+            self._bindings.append((node, self._routes((other,), running) if there else _NOWHERE))
+        for node, port, inside in chain.copies:
+            if port is None:
+                target = self._entry(ports, inside)
+            else:
+                target = self._input(port, inside) if self._settings.exists(port) else _NOWHERE
+            self._bindings.append((node, target))
+
+    def _routes(self, ports: "Ports", running: int) -> Node:
+        """Virtual ports first, each through its slot; those with none are dissolved into their targets."""
+        targets = self._targets(ports)
+        virtuals = [target for target in targets if target >= VIRTUAL]
+        own = [target for target in targets if target < VIRTUAL]
+        if any(self._slot(virtual) for virtual in virtuals):
+            self.ways_to_pipes.append((ports, virtuals))
+            nodes = [self._entry((virtual,), running) for virtual in virtuals]
+            return _fork(nodes + [Node(self._outlets(own))])
+        for virtual in virtuals:
+            own += self._targets((virtual,))
+        return Node(self._outlets(own))
+
+    def _targets(self, ports: "Ports") -> list[int]:
+        # During thru, cables hear only the jacks that take no part in it.
+        lowest = JACK if self._thru_jacks and ports[0] & 0xF0 != JACK else CABLE
+        return sorted(
+            {target for port in ports for target in self._settings.targets(port) if target >= lowest}
+        )
+
+    def _outlets(self, targets: list[int]) -> "tuple[Outlet, ...]":
+        """Two ways to one output give two copies; folded cables count as ways to the same place."""
+        copies = {target: targets.count(target) for target in targets}
+        for cable in self._folded:
+            count = copies.pop(cable, 0)
+            if count and self._fold != "first":
+                copies[CABLE] = max(count, copies.get(CABLE, 0))
+        ports = self._router.panel.ports
+        return tuple(
+            ports[number].outlet
+            for number in sorted(copies)
+            if number in ports
+            for _ in range(copies[number])
+        )
+
+
+def _fork(nodes: list[Node]) -> Node:
+    if len(nodes) == 1:
+        return nodes[0]
+    fork = Node()
+    fork.branches = tuple(reversed(nodes))
+    return fork

@@ -1,0 +1,152 @@
+"""Puts plans in force, and carries held notes over from the plans before."""
+
+import gc
+
+from klik import console
+from klik.midi import PEDAL
+from klik.network import Network
+from klik.source import no_keys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from klik.flow import Node
+    from klik.inlet import Inlet
+    from klik.loop import Job
+    from klik.outlet import Outlet
+    from klik.ports.panel import Panel
+    from klik.settings.model import Settings
+    from klik.slots.workshop import Workshop
+
+
+class Router:
+    network: Network
+    """The one in force."""
+
+    def __init__(self, panel: "Panel", settings: "Settings", native_cables: int, jobs: "list[Job]") -> None:
+        self.panel = panel
+        self.settings = settings
+        self.native_cables = native_cables
+        self.bridged = False
+        self.thru = False
+        self.can_thru = False
+        self.stale = False  # a pipe has failed since the plans were made
+        self._jobs = jobs
+        self._networks: list[Network] = []
+        self._workshop: Workshop | None = None
+        panel.flow.on_fault = self._bypass
+        for port in panel.ports.values():
+            port.outlet.sounding = self._sounding
+
+    def workshop(self) -> "Workshop":
+        if not self._workshop:
+            from klik.slots.workshop import Workshop
+
+            self._workshop = Workshop(self.panel.flow, self.settings)
+            self._jobs.append(self._workshop.timers)
+        return self._workshop
+
+    def clocks_run(self) -> list[bool]:
+        get = self.settings.get
+        return [get("clock%d.run" % number) or get("clock%d.mtc" % number) for number in range(1, 5)]
+
+    def rebuild(self) -> None:
+        """Follow the settings. If this raises MemoryError, what was running still is."""
+        self.stale = False
+        try:
+            networks = [Network(self, False)]
+            if self.settings.thru_jacks() and not self.settings.is_follower:
+                networks.append(Network(self, True))  # made now, so that switching takes no time
+        except MemoryError:
+            if self._workshop:
+                self._workshop.begin()
+            gc.collect()
+            raise
+        if self._workshop:
+            self._workshop.commit()
+        self.can_thru = len(networks) > 1
+        self.thru = self.thru and self.can_thru
+        self._switch(networks[self.thru])
+        self._networks = networks
+
+    def set_thru(self, thru: bool) -> None:
+        if self.thru != (thru and self.can_thru):
+            self.thru = not self.thru
+            self._switch(self._networks[self.thru])
+
+    def release_all(self) -> None:
+        """End every note and pedal that is sounding."""
+        flow = self.panel.flow
+        for port in self.panel.ports.values():
+            flow.pool.sender = port.inlet
+            flow.each_held(port.inlet, port.inlet.route)
+        self._silence_pipes()
+
+    def _switch(self, network: Network) -> None:
+        pool = self.panel.pool
+        sender = getattr(pool, "sender", None)
+        if self._networks:
+            if network.ways_to_pipes != self.network.ways_to_pipes:
+                self._lift_keys_off_pipes()
+            for number, port in self.panel.ports.items():
+                if not port.inlet.tracked:
+                    self._remember_held(port.inlet, network.plans[number])
+            self.panel.flow.notes.age()
+        self.network = network
+        network.switch_on()
+        for number, port in self.panel.ports.items():
+            port.inlet.follow(network.plans[number])
+        if sender:
+            pool.sender = sender
+
+    def _remember_held(self, inlet: "Inlet", plans: "list[Node]") -> None:
+        """The fast path keeps only which keys are down; if their way changes, write down where they went."""
+        held = inlet.held
+        if not any(held):
+            return
+        if all(
+            not (new.pipes or new.branches) and new.outlets == old.outlets
+            for new, old in zip(plans, inlet.plans)
+        ):
+            return
+        self.panel.pool.sender = inlet
+        for key in range(PEDAL + 1):
+            for channel in range(16 if held[key] else 0):
+                if held[key] >> channel & 1:
+                    outlets = inlet.plans[channel].outlets
+                    self.panel.flow.notes.add(inlet, key, channel << 4 | channel, key, outlets)
+
+    def _lift_keys_off_pipes(self) -> None:
+        """A pipe that is about to lose its input would hold its keys for ever, and an arpeggio with them."""
+        for port in self.panel.ports.values():
+            if port.inlet.has_pipes:
+                self.panel.flow.each_held(port.inlet, port.inlet.rehearse)
+        self._silence_pipes()
+
+    def _silence_pipes(self) -> None:
+        if self._workshop:
+            self._workshop.timers.silence()
+        self.panel.flow.release_strays()
+
+    def _sounding(self, outlet: "Outlet") -> "array[int]":
+        keys = no_keys()
+        self.panel.flow.notes.add_sounding(outlet, keys)
+        for port in self.panel.ports.values():
+            inlet = port.inlet
+            if not inlet.tracked and any(inlet.held):
+                channels = sum(1 << channel for channel in range(16) if outlet in inlet.lanes[channel])
+                for key in range(PEDAL + 1):
+                    keys[key] |= inlet.held[key] & channels
+        return keys
+
+    def _bypass(self, node: "Node", error: Exception) -> None:
+        catalog = self.settings.catalog
+        name = node.name or console.locate(error, "pipes/")[0].rpartition("/")[2][:-3].upper()
+        if not (catalog and catalog.has(name)):
+            console.report(error)
+            return
+        catalog.fail(name, error)
+        self.stale = True
+        if node.name and node.past:
+            node.pipes, node.branches = None, (node.past,)

@@ -1,0 +1,43 @@
+"""Decides when changes go to the flash: in one batch, and by an erase only in silence."""
+
+from micropython import const
+
+from klik import console
+from klik.ticks import since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.settings.flash import Flash
+
+_SETTLE_MS = const(1000)  # after the last change
+_LONGEST_MS = const(10_000)  # after the first
+_SILENCE_MS = const(200)  # short enough to fit between two bytes of Active Sensing
+
+
+class Saver:
+    def __init__(self, flash: "Flash") -> None:
+        self.flash = flash
+        self.pending = False
+        self._needs_erase = False
+        self._first_at = self._last_at = 0
+
+    def schedule(self, now: int) -> None:
+        if self.flash.refusal:
+            console.say_once("Changes will not last: %s." % self.flash.refusal)
+        if not self.pending:
+            self.pending = True
+            self._first_at = now
+        self._last_at = now
+
+    def save(self, may_erase: bool = False) -> None:
+        self.pending = False  # first, so that a flash that raises is not tried in every round
+        self.pending = self._needs_erase = not self.flash.save(may_erase)
+        if self.pending:
+            console.say("The flash is full: the changes will be saved at the next pause in the music.")
+
+    def tend(self, now: int, silent_ms: int) -> None:
+        if self._needs_erase and self.pending:
+            if silent_ms >= _SILENCE_MS:
+                self.save(True)
+        elif since(now, self._last_at) >= _SETTLE_MS or since(now, self._first_at) >= _LONGEST_MS:
+            self.save(silent_ms >= _SILENCE_MS)

@@ -1,0 +1,46 @@
+"""Lets a pipe take and return the message objects of adafruit_midi, at the cost of making them."""
+
+from adafruit_midi import (  # noqa: F401  (importing a kind of message is what makes it known)
+    channel_pressure,
+    control_change,
+    midi_continue,
+    note_off,
+    note_on,
+    pitch_bend,
+    polyphonic_key_pressure,
+    program_change,
+    start,
+    stop,
+    timing_clock,
+)
+from adafruit_midi.midi_message import MIDIMessage, MIDIUnknownEvent
+
+from klik.midi import DATA_BYTES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from klik.pipe import Send
+
+_ALL_CHANNELS = tuple(range(16))
+
+
+def adapt(transform: "Callable[..., Any]", send: "Send", values: list[int]) -> "Send":
+    def handle(status: int, first: int, second: int) -> None:
+        message = None
+        if status != 0xF0:
+            data = bytes((status, first, second)[: 1 + DATA_BYTES[status]])
+            message = MIDIMessage.from_message_bytes(data, _ALL_CHANNELS)[0]
+        if message is None or isinstance(message, MIDIUnknownEvent):
+            send(status, first, second)
+            return
+        result = transform(message, *values)
+        for answer in () if result is None else [result] if isinstance(result, MIDIMessage) else result:
+            if answer.channel is None:
+                answer.channel = status & 15 if status < 0xF0 else 0
+            data = answer.__bytes__() + b"\0\0"
+            send(data[0], data[1], data[2])
+
+    return handle

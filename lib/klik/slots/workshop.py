@@ -1,0 +1,56 @@
+"""Hands out chains, and builds only those whose slots have changed."""
+
+from micropython import const
+from supervisor import ticks_ms
+
+from klik import console
+from klik.flow import Flow
+from klik.names import port_name
+from klik.slots.chain import Chain, working_pipes
+from klik.slots.players import Timers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.settings.model import Settings
+    from klik.slots.chain import Pipes
+
+MOST_BUILT = const(256)  # pipes in all chains; each copy that LOOPBCK sends round may need its own
+
+
+class Workshop:
+    def __init__(self, flow: Flow, settings: "Settings") -> None:
+        self.timers = Timers(flow, ticks_ms)
+        self._flow = flow
+        self._settings = settings
+        self._running: dict[tuple[tuple[int, ...], int, int], Chain] = {}
+        self.begin()
+
+    def begin(self) -> None:
+        """Start on new settings. Until `commit`, what is running is untouched."""
+        self._chains: dict[tuple[tuple[int, ...], int, int], Chain] = {}
+        self._pipes: dict[int, Pipes] = {}
+        self._built = 0
+
+    def commit(self) -> None:
+        self._running = self._chains
+        self.begin()
+
+    def pipes_of(self, slot: int) -> "Pipes":
+        if slot not in self._pipes:
+            self._pipes[slot] = working_pipes(self._settings, slot)
+        return self._pipes[slot]
+
+    def chain(self, ports: tuple[int, ...], slot: int, running: int) -> "Chain | None":
+        key = (ports, slot, running)
+        if key not in self._chains:
+            if self._built >= MOST_BUILT:
+                name = port_name(ports[0])
+                console.say_once("The slots need over %d pipes: one on %s is left out." % (MOST_BUILT, name))
+                return None
+            chain = self._running.get(key)
+            if not chain or any(self.pipes_of(slot) != pipes for slot, pipes in chain.slots.items()):
+                chain = Chain(self._flow, self.timers, self._settings, ports[0], running)
+                chain.build(self.pipes_of)
+            self._built += chain.size
+            self._chains[key] = chain
+        return self._chains[key]

@@ -1,0 +1,31 @@
+"""Tells the dialects apart, and says what a command asks for."""
+
+from klik.sysex import v2
+from klik.sysex.protocol import AVR_HEADER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.settings.model import Settings
+
+
+def is_older(body: bytes, prefer_v1: bool) -> bool:
+    """Whether a command is AVR's or v1's. Two forms are valid in v2 as well."""
+    function, data = body[3], body[4:]
+    if body.startswith(AVR_HEADER):
+        return True
+    if function == 0x0B:
+        return len(data) > 0 and data[0] >= 0x20
+    if function == 0x0E:
+        return (len(data) == 3 and data[0] >= 0x11) or (prefer_v1 and len(data) in (1, 3) and data[0] < 0x10)
+    if function == 0x0F:
+        return prefer_v1 and len(data) == 5 and data[0] == 1
+    return len(data) == 8 if function == 0x0C else function in (0x08, 0x0A) and not data
+
+
+def values_of(settings: "Settings", body: bytes, older: bool) -> "v2.Values | None":
+    """The values that a command sets; None if it is not one that sets any. Raises Refusal."""
+    if older:
+        from klik.sysex.older import values_of
+
+        return values_of(settings, body[3:], body.startswith(AVR_HEADER))
+    return v2.cleared(settings) if body[3:] == b"\x06\x05" else v2.values_of(settings, body[3:])

@@ -1,0 +1,48 @@
+"""What the dialects have in common. A body is a message without its F0 and F7."""
+
+from micropython import const
+
+HEADER = b"\x77\x77\x78"
+AVR_HEADER = b"\x77\x77\x77"
+
+DONE = const(0)
+GENERAL = const(1)
+LENGTH = const(2)
+PORT = const(3)
+PORT_TYPE = const(4)
+VALUE = const(6)
+DEVICE_ID = const(7)
+ADDRESS = const(8)
+
+ALL = const(0x7F)
+NO_PIPE = const(0x7F)
+EXTRAS = const(0x60)  # our own function, for the settings that the original's cannot carry
+
+
+class Refusal(Exception):  # noqa: N818
+    def __init__(self, code: int = GENERAL) -> None:
+        super().__init__(code)
+        self.code = code
+
+
+def need(condition: object, code: int = GENERAL) -> None:
+    if not condition:
+        raise Refusal(code)
+
+
+def from_nibbles(nibbles: bytes) -> int:
+    value = 0
+    for nibble in nibbles:
+        need(nibble < 16)
+        value = value << 4 | nibble
+    return value
+
+
+def usb_ids(nibbles: bytes) -> dict[str, int]:
+    need(len(nibbles) == 8, LENGTH)
+    return {"usb.vid": from_nibbles(nibbles[:4]), "usb.pid": from_nibbles(nibbles[4:])}
+
+
+def product(text: bytes) -> dict[str, str]:
+    need(0 < len(text) <= 30, LENGTH)
+    return {"usb.product": str(text, "utf-8")}

@@ -1,0 +1,131 @@
+"""Carries out the commands of one port, and sends their replies no faster than the port takes them."""
+
+from micropython import const
+
+from klik import VERSION
+from klik.loop import Job
+from klik.settings.tokens import Mistake
+from klik.source import Source
+from klik.sysex import commands
+from klik.sysex.protocol import ALL, AVR_HEADER, DONE, EXTRAS, GENERAL, HEADER, Refusal
+from klik.ticks import since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from klik.device import Device
+    from klik.ports.port import Port
+
+_MOST_WAITING = const(200)  # replies behind a dump
+_REPLAY_MS = const(5000)  # of silence, after which a dump that never ended is taken to be over
+_OLDER_ACTIONS = {0x08: 0x08, 0x09: 0x09, 0x0A: 0x00}  # as sub-commands of function 06
+
+
+class Session(Job):
+    def __init__(self, device: "Device", port: "Port") -> None:
+        super().__init__()
+        self._device = device
+        self._port = port
+        self._source = Source(device.panel.pool, patient=True)
+        self._replies: list[bytes | Iterator[list[int]]] = []
+        self._replayed_at = -1  # a dump is being played back, and it is v2 whatever the settings say
+        device.jobs.append(self)
+
+    def execute(self, body: bytes) -> None:
+        if len(body) < 4:
+            return
+        device = self._device
+        now = device.loop.now
+        replaying = self._replayed_at >= 0 and 0 <= since(now, self._replayed_at) < _REPLAY_MS
+        if body[3] == EXTRAS and body[4:] in (b"\0", bytes((ALL,))):
+            replaying = not body[4]
+        self._replayed_at = now if replaying else -1
+        older = commands.is_older(body, not replaying and device.settings.get("sysex.dialect") == "v1")
+        try:
+            code = self._older(body) if older else self._newer(body)
+        except Refusal as refusal:
+            code = refusal.code
+        except Mistake:
+            code = GENERAL
+        if code is not None and device.acks and not older:
+            self._reply(HEADER + bytes((6, 3, code)))
+
+    def step(self, now: int) -> None:
+        replies = self._replies
+        if replies and not self._port.outlet.is_crowded():
+            reply = replies[0]
+            if isinstance(reply, bytes):
+                self._send(reply)
+                replies.pop(0)
+            else:
+                for command in reply:
+                    self._send(HEADER + bytes(command))
+                    break
+                else:
+                    replies.pop(0)
+        self.busy = bool(replies)
+
+    def _older(self, body: bytes) -> None:
+        if len(body) == 4 and body[3] in _OLDER_ACTIONS and (body[3] != 9 or body.startswith(AVR_HEADER)):
+            self._act(_OLDER_ACTIONS[body[3]])
+        else:
+            self._device.change(commands.values_of(self._device.settings, body, True) or {})
+
+    def _newer(self, body: bytes) -> "int | None":
+        """The code to acknowledge with, if any."""
+        device, function = self._device, body[3]
+        values = commands.values_of(device.settings, body, False)
+        if values is not None:
+            device.change(values, save=function != 0x0C)  # a tempo changes too often to be saved
+            device.follow_bus()
+            return DONE
+        if function == 0x05:
+            from klik.sysex import dump
+
+            self._reply(iter(dump.at_address(device.settings, body[4:])))
+            return DONE
+        if function != 0x06 or body[4:5] == b"\3":
+            return None
+        return self._act(body[4]) if len(body) == 5 else GENERAL
+
+    def _act(self, action: int) -> "int | None":
+        device = self._device
+        if action == 1:
+            major, minor, patch = (int(part) for part in VERSION.split("."))
+            self._reply(b"\x7e\x7f\6\2\x77\0\1\0\x78" + bytes((major, minor * 10 + patch, 0, 0)))
+        elif action == 2:
+            device.acks = not device.acks
+            return DONE
+        elif action == 6:
+            device.saver.schedule(device.loop.now)
+            device.saver.save()
+            return DONE
+        elif action == 8:
+            device.open_menu()
+        elif action in (0, 4, 9):
+            if action == 4:
+                device.adopt({})
+                device.saver.schedule(device.loop.now)
+            device.restart(to_bootloader=action == 9)
+        else:
+            return GENERAL
+        return None
+
+    def _reply(self, reply: "bytes | Iterator[list[int]]") -> None:
+        inlet, outlet = self._port.inlet, self._port.outlet
+        if len(self._replies) < _MOST_WAITING:
+            self._replies.append(reply)
+            self.step(0)
+        else:
+            outlet.dropped += 1
+        if outlet.is_crowded() and inlet.patient:
+            inlet.held_by = outlet
+
+    def _send(self, body: bytes) -> None:
+        source = self._source
+        source.pool.sender = source
+        self._port.outlet.put(0xF0, 0, 0)
+        for byte in body:
+            source.extend_sysex(byte)
+        source.close_sysex()

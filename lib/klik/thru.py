@@ -1,0 +1,39 @@
+"""Decides when thru is on: with no host, or one that has long been silent, until its first message."""
+
+from supervisor import runtime, ticks_ms
+
+from klik.names import JACK
+from klik.ticks import since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.router import Router
+
+
+class ThruWatch:
+    def __init__(self, router: "Router") -> None:
+        self._router = router
+        self._host = [port.inlet for number, port in router.panel.ports.items() if number < JACK]
+        self._then = ticks_ms()
+        self._silent_ms = 0
+        self.idle_ms = 0  # of silence after which thru starts; 0 for never
+
+    def tend(self, now: int) -> None:
+        for inlet in self._host:
+            if inlet.heard or 0 <= since(inlet.heard_at, self._then) <= since(now, self._then):
+                self._silent_ms = 0
+        if self._silent_ms < 3_600_000:
+            self._silent_ms += since(now, self._then)
+        self._then = now
+        router = self._router
+        if router.can_thru and not router.thru:
+            if 0 < self.idle_ms <= self._silent_ms or not runtime.usb_connected:
+                router.set_thru(True)
+                for inlet in self._host:
+                    inlet.on_data = self._wake
+
+    def _wake(self) -> None:
+        for inlet in self._host:
+            inlet.on_data = None
+        self._silent_ms = 0
+        self._router.set_thru(False)

@@ -1,0 +1,109 @@
+"""Play the held notes one after another, in time with the MIDI clock that reaches this slot.
+
+With no clock it is silent. To use a clock of CircuitKlik's own, put it on that clock's virtual port
+and route the keyboard there. Start begins the pattern again; Stop ends the note that is sounding.
+"""
+
+from klik.pipe import CLOCK, NOTES, Choice, Context, Number, Send
+
+ID = 0x26
+HANDLES = NOTES | CLOCK
+CONTEXT = True
+PARAMETERS = (
+    Choice("order", "up", "down", "up-down", "played"),
+    Choice(
+        "step",
+        "1/4",
+        "1/4t",
+        "1/8",
+        "1/8t",
+        "1/16",
+        "1/16t",
+        "1/32",
+        values=(24, 16, 12, 8, 6, 4, 3),
+        default=6,
+    ),
+    Number("octaves", 1, 4, default=1),
+    Number("gate-percent", 1, 100, default=50),
+)
+_SENDS_MANY = True
+
+_DOWN, _UP_DOWN, _PLAYED = 1, 2, 3
+_MOST_KEYS = 16
+
+
+class _Arpeggiator:
+    def __init__(self, send: Send, context: Context, order: int, step: int, octaves: int, gate: int) -> None:
+        self._send = send
+        self._later = context.later()
+        self._order, self._step, self._octaves = order, step, octaves
+        self._gate = max(1, (step * gate + 50) // 100)
+        self._keys = [0] * _MOST_KEYS  # note << 11 | channel << 7 | velocity, in playing order
+        self._count = 0
+        self._tick = self._position = 0
+        self._sounding = -1  # note << 4 | channel
+
+    def handle(self, status: int, note: int, velocity: int) -> None:
+        if status < 0xA0:
+            self._lift(note << 4 | status & 15)
+            if status >= 0x90 and velocity:
+                self._press(note << 11 | (status & 15) << 7 | velocity)
+            elif not self._count:
+                self._end_note()
+                self._position = 0
+        elif status > 0xF0:
+            self._send(status, 0, 0)
+            if status == 0xF8:
+                self._advance()
+            elif status != 0xFB:
+                self._end_note()
+                if status == 0xFA:
+                    self._tick = self._position = 0
+
+    def _press(self, key: int) -> None:
+        keys, at = self._keys, self._count
+        if at < _MOST_KEYS:
+            while at and self._order != _PLAYED and keys[at - 1] > key:
+                keys[at] = keys[at - 1]
+                at -= 1
+            keys[at] = key
+            self._count += 1
+
+    def _lift(self, name: int) -> None:
+        kept = 0
+        for at in range(self._count):
+            if self._keys[at] >> 7 != name:
+                self._keys[kept] = self._keys[at]
+                kept += 1
+        self._count = kept
+
+    def _advance(self) -> None:
+        if self._tick == 0 or self._tick == self._gate:
+            self._end_note()
+        if self._tick == 0 and self._count:
+            self._next_note()
+        self._tick = (self._tick + 1) % self._step
+
+    def _next_note(self) -> None:
+        length = self._count * self._octaves
+        cycle = 2 * length - 2 if self._order == _UP_DOWN and length > 1 else length
+        at = self._position % cycle
+        self._position = at + 1
+        if self._order == _DOWN:
+            at = length - 1 - at
+        elif at >= length:
+            at = cycle - at
+        key = self._keys[at % self._count]
+        note = (key >> 11) + at // self._count * 12
+        if note < 128:
+            self._sounding = note << 4 | key >> 7 & 15
+            self._later(0, 0x90 | key >> 7 & 15, note, key & 127)
+
+    def _end_note(self) -> None:
+        if self._sounding >= 0:
+            self._later(0, 0x80 | self._sounding & 15, self._sounding >> 4, 0)
+            self._sounding = -1
+
+
+def build(send: Send, context: Context, order: int, step: int, octaves: int, gate: int) -> Send:
+    return _Arpeggiator(send, context, order, step, octaves, gate).handle

@@ -1,0 +1,17 @@
+"""Rescale a controller, so that its whole travel runs from one value to another, in either direction."""
+
+from klik.pipe import CONTROLLERS, Number, Send, curve
+
+ID = 0x24
+HANDLES = CONTROLLERS
+PARAMETERS = (Number("controller"), Number("at-0"), Number("at-127"))
+
+
+def build(send: Send, wanted: int, at_bottom: int, at_top: int) -> Send:
+    scaling = (wanted, curve((0, at_bottom), (127, at_top)))
+
+    def rescale(status: int, controller: int, value: int) -> None:
+        wanted, values = scaling
+        send(status, controller, values[value] if controller == wanted else value)
+
+    return rescale

@@ -1,0 +1,37 @@
+"""Move a channel to another, rotate all channels, or give a channel the routes of another input."""
+
+from klik.pipe import VOICE, Channel, Context, Modes, Number, Send
+
+ID = 0x02
+HANDLES = VOICE
+CONTEXT = True
+PARAMETERS = (
+    Modes(
+        "mode",
+        ("map", Channel("from", or_any=True), Channel("to")),
+        ("port", Channel("channel"), Channel("input")),
+        ("rotate", Number("steps", 0, 15)),
+    ),
+)
+_MAP, _PORT = 0, 1
+
+
+def build(send: Send, context: Context, mode: int, source: int, target: int) -> Send:
+    if mode == _PORT:
+        ways = [send] * 16
+        ways[source] = context.detour(target, send)
+
+        def by_channel(status: int, first: int, second: int) -> None:
+            ways[status & 15](status, first, second)
+
+        return by_channel
+
+    if mode == _MAP:
+        channels = bytes(target if source in (channel, 127) else channel for channel in range(16))
+    else:
+        channels = bytes((channel + source) % 16 for channel in range(16))
+
+    def move(status: int, first: int, second: int) -> None:
+        send(status & 0xF0 | channels[status & 15], first, second)
+
+    return move

@@ -1,0 +1,25 @@
+"""Split the keyboard: notes from the split note up move to another channel, and may be transposed."""
+
+from klik.pipe import NOTES, Channel, Modes, Note, Number, Send
+
+ID = 0x08
+HANDLES = NOTES
+_SEMITONES = Number("semitones")
+PARAMETERS = (
+    Note("split"),
+    Channel(),
+    Modes("transpose", ("none",), ("up", _SEMITONES), ("down", _SEMITONES), default=0),
+)
+
+
+def build(send: Send, split: int, channel: int, transpose: int, semitones: int) -> Send:
+    upper = (split, channel, (0, semitones, -semitones)[transpose])
+
+    def by_note(status: int, note: int, velocity: int) -> None:
+        split, channel, shift = upper
+        if note < split:
+            send(status, note, velocity)
+        elif 0 <= note + shift < 128:
+            send(status & 0xF0 | channel, note + shift, velocity)
+
+    return by_note

@@ -1,0 +1,68 @@
+"""Keep, drop or select messages by type, status or channel.
+
+Select lets only the matching messages through the rest of the slot; the others go straight to the
+routes. By channel, system messages always carry on.
+"""
+
+from klik.midi import KIND
+from klik.pipe import EVERYTHING, TYPES, VOICE, Channel, Choice, Context, Modes, Send, kinds_of
+
+_WORDS = (
+    "note-off note-on poly-pressure controller program pressure pitch-bend sysex time-code "
+    "song-position song-select tune-request clock start continue stop active-sensing reset"
+)
+_IDS = (8, 9, 10, 11, 12, 13, 14, 15, 0x11, 0x12, 0x13, 0x16, 0x18, 0x1A, 0x1B, 0x1C, 0x1E, 0x1F)
+_ACTION = Choice("action", "include", "exclude", "select")
+_EXCLUDE, _SELECT = 1, 2
+_BY_CHANNEL = 2
+
+ID = 0x00
+CONTEXT = True
+PARAMETERS = (
+    Modes(
+        "by",
+        ("type", _ACTION, TYPES),
+        (
+            "status",
+            _ACTION,
+            Choice("status", *_WORDS.split(), values=_IDS),
+            Choice("or", "only", *_WORDS.split(), values=(0,) + _IDS, default=0),
+        ),
+        ("channel", _ACTION, Channel("from"), Channel("to")),
+    ),
+)
+
+
+def check(by: int, action: int, first: int, second: int) -> None:
+    if by == _BY_CHANNEL and first > second:
+        raise ValueError("put the lower channel first")
+
+
+def _kind(status_id: int) -> int:
+    return 1 << KIND[status_id << 4 if status_id < 16 else 0xE0 + status_id] if status_id else 0
+
+
+def _turned_away(by: int, action: int, first: int, second: int) -> int:
+    if by == _BY_CHANNEL:
+        return VOICE
+    matching = _kind(first) | _kind(second) if by else kinds_of(first)
+    return matching if action == _EXCLUDE else EVERYTHING & ~matching
+
+
+HANDLES = _turned_away
+
+
+def _drop(status: int, first: int, second: int) -> None:
+    pass
+
+
+def build(send: Send, context: Context, by: int, action: int, low: int, high: int) -> Send:
+    turn_away = context.leave() if action == _SELECT else _drop
+    if by != _BY_CHANNEL:
+        return turn_away
+    ways = [send if (low <= channel <= high) != (action == _EXCLUDE) else turn_away for channel in range(16)]
+
+    def by_channel(status: int, first: int, second: int) -> None:
+        ways[status & 15](status, first, second)
+
+    return by_channel

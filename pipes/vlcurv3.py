@@ -1,0 +1,22 @@
+"""One of six ready velocity curves."""
+
+from klik.pipe import NOTES, Choice, Send, curve, velocities
+
+ID = 0x0C
+HANDLES = NOTES
+PARAMETERS = (
+    Choice("curve", "hard", "medium", "compress", "low-1", "low-2", "ends-cut", values=range(1, 7)),
+)
+
+_CURVES = (
+    ((0, 0), (32, 16), (64, 32), (95, 64)),
+    ((0, 0), (16, 48), (95, 64)),
+    ((0, 13), (13, 29), (105, 37), (117, 70)),
+    ((0, 0), (8, 8), (32, 8), (64, 24), (84, 43), (111, 79), (117, 121)),
+    ((0, 0), (8, 8), (48, 8), (68, 19), (92, 40), (111, 79), (117, 121)),
+    ((0, 0), (6, 24), (56, 35), (95, 57), (119, 86), (122, 121)),
+)
+
+
+def build(send: Send, number: int) -> Send:
+    return velocities(send, curve(*_CURVES[number - 1] + ((127, 127),)))

@@ -4,10 +4,14 @@ import sys
 
 import typer
 
+from circuitklik.commands.bridge import bridge
+from circuitklik.commands.sim import sim
 from circuitklik.errors import KlikError
 from klik import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(sim)
+app.command()(bridge)
 
 
 @app.callback(invoke_without_command=True)

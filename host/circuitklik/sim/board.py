@@ -1,0 +1,210 @@
+"""A Pico with CircuitPython on it: what outlasts a reset, and the order in which its scripts run."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from enum import StrEnum, auto
+from types import ModuleType
+
+from greenlet import GreenletExit
+
+from circuitklik.sim.chip import Chip
+from circuitklik.sim.files import Files
+from circuitklik.sim.flash import Memory, Nvm
+from circuitklik.sim.interpreter import Interpreter, Model, ReloadException
+from circuitklik.sim.models.usb_host import Socket
+from circuitklik.sim.timeline import MS, Timeline
+from circuitklik.sim.tracebacks import format_traceback
+from circuitklik.sim.usb import Usb
+from circuitklik.sim.wire import Listener
+
+_SLEEP_MEMORY = 256
+_RESET_US = 100 * MS
+_AUTORELOAD_DELAY_US = 750 * MS
+_BLOCKED_PRINT_US = 250
+_CTRL_C, _CTRL_D = b"\x03", b"\x04"
+
+
+class State(StrEnum):
+    OFF = auto()
+    BOOTING = auto()
+    RUNNING = auto()
+    DONE = auto()
+    REPL = auto()
+    BOOTLOADER = auto()
+
+
+class _CtrlC(KeyboardInterrupt):
+    """Told apart from a real Ctrl-C, which ends the simulator."""
+
+
+_CtrlC.__name__ = "KeyboardInterrupt"
+
+
+class Board:
+    def __init__(self, timeline: Timeline, files: Files, models: Mapping[str, Model], has_nvm: bool) -> None:
+        self.timeline = timeline
+        self.files = files
+        self.state = State.OFF
+        self.chip: Chip | None = None
+        self.interpreter: Interpreter | None = None
+        self.usb = Usb(timeline, self._stir)
+        self.host_socket = Socket(timeline)
+        self.nvm = Nvm(self) if has_nvm else None
+        self.sleep_memory = Memory(_SLEEP_MEMORY, 0, self.poll)
+        self.listeners: dict[int, list[Listener]] = defaultdict(list)
+        self.levels: dict[int, bool] = {}
+        self.crashes: list[str] = []
+        self.resets: list[str] = []
+        self.starts = 0
+        self.on_start: Callable[[], None] | None = None
+        self._models = models
+        self._reload_at: int | None = None
+
+    @property
+    def modules(self) -> dict[str, ModuleType]:
+        """The running script's `sys.modules`."""
+        return self.interpreter.modules if self.interpreter else {}
+
+    @property
+    def last_stall(self) -> int:
+        """When the board was last booting, reloading or blocked."""
+        if self._reload_at is not None:
+            return self.timeline.now
+        return self.chip.processor.last_stall if self.chip else 0
+
+    def power_on(self) -> None:
+        if self.state is State.OFF:
+            self.reset("POWER_ON")
+
+    def power_off(self) -> None:
+        self.sleep_memory.data[:] = bytes(_SLEEP_MEMORY)
+        self._replace_chip(State.OFF, None)
+
+    def reset(self, reason: str = "RESET_PIN", safe_mode: str = "NONE") -> None:
+        """The arguments are names from `ResetReason` and `SafeModeReason`."""
+        self.resets.append(reason)
+        self._replace_chip(State.BOOTING, Chip(self, self._supervise, reason, safe_mode))
+
+    def enter_bootloader(self) -> None:
+        self._replace_chip(State.BOOTLOADER, None)
+
+    def save(self, name: str, data: bytes | None) -> None:
+        """Write a file as a host would, or with None delete it."""
+        if data is None:
+            self.files.remove(name)
+        else:
+            self.files.write(name, data)
+        if self.chip and self.chip.autoreload and self.state in (State.RUNNING, State.DONE):
+            if self.state is State.RUNNING and self._reload_at is None:
+                self.chip.processor.interrupt(ReloadException())
+            self._reload_at = self.timeline.now + _AUTORELOAD_DELAY_US
+            self.chip.stir()
+
+    def type(self, keys: bytes) -> None:
+        console = self.usb.console
+        if self.chip and console.connected and self.state is State.RUNNING and _CTRL_C in keys:
+            console.to_board.clear()
+            keys = keys.partition(_CTRL_C)[2]
+            self.chip.processor.interrupt(_CtrlC())
+        console.write(keys)
+        self.usb.note_change()
+
+    def print(self, text: str) -> None:
+        """Blocks while a terminal is open and does not read."""
+        self.poll()
+        data = text.replace("\r\n", "\n").replace("\n", "\r\n").encode(errors="replace")
+        while data and self.chip and self.usb.console.connected:
+            data = data[self.usb.console.put(data) :]
+            if data:
+                self.chip.processor.stall(_BLOCKED_PRINT_US)
+
+    def receive(self, pin: int, byte: int, baud: int) -> None:
+        if self.chip and (receiver := self.chip.receivers.get(pin)):
+            receiver(byte, baud)
+
+    def transmit(self, pin: int, byte: int, baud: int) -> None:
+        for listener in self.listeners[pin]:
+            listener(byte, baud)
+
+    def poll(self) -> None:
+        if self.interpreter:
+            self.interpreter.chip.poll()
+
+    def idle_ms(self) -> int:
+        """For how long the firmware says that only an input can need its loop."""
+        ask = getattr(self.modules.get("klik.loop"), "idle_ms", None)
+        return int(ask()) if ask else 0
+
+    def _stir(self) -> None:
+        if self.chip:
+            self.chip.stir()
+
+    def _replace_chip(self, state: State, chip: Chip | None) -> None:
+        old, self.chip, self.state, self._reload_at = self.chip, None, state, None
+        self.usb.reset()
+        self.chip = chip
+        if old:
+            old.release_peripherals()
+            old.processor.stop()
+
+    def _supervise(self, chip: Chip) -> None:
+        chip.processor.stall(_RESET_US)
+        if chip.safe_mode == "NONE":
+            self._run(chip, "boot.py")
+        elif chip.safe_mode != "USER":
+            self._run(chip, "safemode.py")
+        self.usb.start()
+        while True:
+            self._reload_at = None
+            if chip.safe_mode == "NONE":
+                self.state = State.RUNNING
+                self.starts += 1
+                if self.on_start:
+                    self.on_start()
+                self._run(chip, "code.py")
+            else:
+                self.print(f"Running in safe mode ({chip.safe_mode})! Not running saved code.\n")
+            self.state = State.DONE
+            self._await_reload(chip)
+
+    def _run(self, chip: Chip, script: str) -> None:
+        self.interpreter = Interpreter(chip, self._models)
+        report, keep_watchdog = "", False
+        try:
+            if self.files.is_file(script):
+                self.interpreter.run(script)
+        except ReloadException:
+            self._reload_at = self._reload_at or self.timeline.now
+        except _CtrlC as interruption:
+            report = format_traceback(interruption)
+        except (GreenletExit, KeyboardInterrupt):
+            raise
+        except SystemExit:
+            pass
+        except BaseException as error:
+            report, keep_watchdog = format_traceback(error), True
+        if chip.processor.stopped:
+            raise GreenletExit
+        if keep_watchdog:
+            self.crashes.append(report)
+        chip.watchdog.running &= keep_watchdog
+        chip.release_peripherals()
+        if script == "code.py":
+            self.state = State.DONE
+        self.print(report)
+
+    def _await_reload(self, chip: Chip) -> None:
+        keys = self.usb.console
+        if self._reload_at is None:
+            self.print("\nCode done running.\n\nPress any key to enter the REPL. Use CTRL-D to reload.\n")
+        while self._reload_at is None or self.timeline.now < self._reload_at:
+            if self._reload_at is not None:
+                chip.processor.stall(self._reload_at - self.timeline.now)
+            elif not (key := keys.take(1)):
+                chip.processor.doze(None)
+            elif key == _CTRL_D:
+                break
+            elif self.state is not State.REPL:
+                self.state = State.REPL
+                self.print("\nThe simulator's REPL runs no Python. Use CTRL-D to reload.\n>>> ")
+        self.print("soft reboot\n")

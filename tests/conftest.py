@@ -1,0 +1,34 @@
+import pytest
+
+pytest.register_assert_rewrite("recorded")
+
+
+@pytest.fixture
+def make_sim():
+    """`make_sim(settings="...", files={...}, boards=2, nvm=False, bridge=False, models={...})`: a Bench.
+
+    The test fails if a script ends in an exception or `usb_midi` sends a corrupt packet. A test that
+    expects either clears `board.crashes` or `board.usb.midi.corrupt`.
+    """
+    from bench import Bench  # Here, so that tests with no simulator do not import one.
+
+    made = []
+
+    def make(drive=None, *, settings=None, files=None, **options):
+        own_settings = {} if settings is None else {"settings.toml": settings}
+        made.append(Bench(drive, files={**(files or {}), **own_settings}, **options))
+        return made[-1]
+
+    yield make
+    for bench in made:
+        bench.close()
+    boards = [board for bench in made for board in bench.boards]
+    if crashes := [crash for board in boards for crash in board.crashes]:
+        pytest.fail(crashes[0], pytrace=False)
+    assert not any(board.usb.midi.corrupt for board in boards)
+
+
+@pytest.fixture
+def sim(make_sim):
+    """A booted board at factory settings, with the host, the bridge and a terminal connected."""
+    return make_sim()

@@ -7,6 +7,7 @@ from circuitklik.sim.timeline import MS
 from circuitklik.sim.usb import Usb
 
 _TICK_US = 50 * MS
+_HOST_BUFFER = 4096
 
 
 class Bridge:
@@ -28,7 +29,8 @@ class Bridge:
         """How many bytes the board has yet to take."""
         if not (self.running and self._usb.data.connected):
             return 0
-        return len(self._usb.data.to_board) + sum(map(self._link.backlog, self._used_cables))
+        on_the_way = len(self._usb.data.to_board) if self.cables else 0
+        return on_the_way + sum(map(self._link.backlog, self._used_cables))
 
     def start(self) -> None:
         if not self.running:
@@ -57,7 +59,7 @@ class Bridge:
         return self.running and self._usb.data.connected
 
     def _flush(self) -> None:
-        if self._is_connected():
+        if self._is_connected() and len(self._usb.data.to_board) < _HOST_BUFFER:
             self._usb.data.write(self._link.outgoing(self._usb.timeline.now // MS))
 
     def _receive(self, data: bytes) -> None:

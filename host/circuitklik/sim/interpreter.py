@@ -22,10 +22,10 @@ _BUILTINS = """
     KeyboardInterrupt LookupError MemoryError NameError NotImplemented NotImplementedError OSError
     OverflowError RuntimeError StopAsyncIteration StopIteration SyntaxError SystemExit TimeoutError TypeError
     UnicodeError ValueError Warning ZeroDivisionError __build_class__ abs all any bin bool bytearray bytes
-    callable chr classmethod complex delattr dict dir divmod enumerate eval exec filter float frozenset getattr
-    globals hasattr hash hex id int isinstance issubclass iter len list locals map max memoryview min next
-    object oct ord pow property range repr reversed round set setattr slice sorted staticmethod str sum super
-    tuple type zip
+    callable chr classmethod complex delattr dict dir divmod enumerate eval exec filter float frozenset
+    getattr globals hasattr hash hex id int isinstance issubclass iter len list locals map max memoryview min
+    next object oct ord pow property range repr reversed round set setattr slice sorted staticmethod str sum
+    super tuple type zip
 """
 
 

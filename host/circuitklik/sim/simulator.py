@@ -1,6 +1,7 @@
 """A board or a stack of boards, with a host, a bridge, a terminal and an instrument on every jack."""
 
 import codecs
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -216,10 +217,10 @@ class Simulator:
     def _await_inputs(self) -> None:
         timeline = self.timeline
         timeline.run(max(0, self._last_play - timeline.now))
-        last, moved_at = 0, timeline.now
+        least, moved_at = math.inf, timeline.now
         while waiting := self.harness.backlog + self.bridge.backlog + len(self.board.usb.midi.to_board):
-            if waiting != last:
-                last, moved_at = waiting, timeline.now
+            if waiting < least:
+                least, moved_at = waiting, timeline.now
             elif timeline.now - moved_at > _PATIENCE_US:
                 return
             timeline.run(MS)

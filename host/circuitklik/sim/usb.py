@@ -180,7 +180,7 @@ class MidiPort(_Endpoint):
 class Usb:
     def __init__(self, timeline: Timeline, stir: Callable[[], None]) -> None:
         self.timeline = timeline
-        self.stir = stir
+        self._stir_chip = stir
         self.console = SerialPort(self, enabled_at_reset=True)
         self.data = SerialPort(self, enabled_at_reset=False)
         self.midi = MidiPort(self)
@@ -188,7 +188,7 @@ class Usb:
         self.started = False
         self.connections = 0
         self._plugged = False
-        self._changed_at = 0
+        self._changed_at = self._stirred_at = 0
 
     @property
     def connected(self) -> bool:
@@ -210,13 +210,17 @@ class Usb:
             port.enabled = port._enabled_at_reset
         self._enumerate()
 
+    def stir(self) -> None:
+        self._stirred_at = self.timeline.now
+        self._stir_chip()
+
     def note_change(self) -> None:
         self._changed_at = self.timeline.now
         self.stir()
 
     def needs_attention(self) -> bool:
         unread = self.console.to_board or self.data.to_board or self.midi.to_board
-        return bool(unread) or self.timeline.now - self._changed_at < _ATTENTION_US
+        return self.timeline.now - (self._stirred_at if unread else self._changed_at) < _ATTENTION_US
 
     def _enumerate(self) -> None:
         self.connections += 1

@@ -5,6 +5,7 @@ import sys
 import typer
 
 from circuitklik.commands.bridge import bridge
+from circuitklik.commands.midex8 import midex8
 from circuitklik.commands.sim import sim
 from circuitklik.errors import KlikError
 from klik import VERSION
@@ -12,6 +13,7 @@ from klik import VERSION
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(sim)
 app.command()(bridge)
+app.command()(midex8)
 
 
 @app.callback(invoke_without_command=True)

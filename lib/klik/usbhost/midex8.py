@@ -113,18 +113,18 @@ class Midex8(Link):
         """A light runs along both rows, then all flash. The right row is numbered in mirror."""
         for led in range(PORTS):
             yield from self._light(led, _LEFT)
-            yield from self._light(PORTS - 1 - led, _RIGHT, 55)
+            yield from self._light(PORTS - 1 - led, _RIGHT, 50)
             yield from self._light(led, _DARK)
             yield from self._light(PORTS - 1 - led, _DARK)
         yield 60
         for led in range(PORTS):
             yield from self._light(led, _RIGHT)
             yield from self._light(led, _LEFT)
-        yield 490
+        yield 440
         for led in range(2 * PORTS):
             yield from self._light(led // 2, _DARK)
 
-    def _light(self, led: int, side: int, pause: int = 2) -> "Iterator[int]":
+    def _light(self, led: int, side: int, pause: int = 0) -> "Iterator[int]":
         while not self._write(_CONTROL, bytes((0x40, 0x44 | led << 3, 0xFF if side else 0xFC, side))):
             yield _POLL_MS
         yield pause

@@ -46,7 +46,8 @@ class Patch:
         if not link.ready:
             return False
         if not self._refused:
-            self._fill(now)
+            if self.holds_bytes():
+                self._fill(now)
             if not link.pending:
                 return False
             self._refused_at = now

@@ -1,0 +1,213 @@
+"""The firmware's MIDEX8 driver on a desktop: PyUSB on one side, streams of MIDI bytes on the other."""
+
+import errno
+import time
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import usb.core
+import usb.util
+
+from circuitklik.errors import KlikError
+from circuitklik.system_ports import SystemPorts
+from klik.flow import Node
+from klik.inlet import BATCH, BUFFER, SYSTEM
+from klik.names import CABLE, JACK
+from klik.ports.panel import Panel
+from klik.ports.port import Port
+from klik.ticks import WRAP
+from klik.usbhost.descriptors import MIDEX8, MIDEX8_LOADERS
+from klik.usbhost.jack import Jack
+from klik.usbhost.loader import load
+from klik.usbhost.midex8 import PORTS, Midex8
+from klik.usbhost.patch import Patch
+
+_pyusb: Any = usb  # the stubs at hand are those of CircuitPython's `usb`
+
+_RESTART_S = 10
+_SEARCH_S = 0.2
+_FLUSH_S = 2
+_TEND_MS = 100
+_MOST_ERRORS = 3  # between two rounds of tending
+_CURES = {
+    errno.EACCES: "give your user access to USB vendor 0a4e (docs/usb-host.md has a udev rule)",
+    errno.EBUSY: "stop the program or the driver that has it",
+}
+
+
+def find() -> Any:
+    """The first MIDEX8, with or without firmware, or None."""
+    identities = (MIDEX8, *MIDEX8_LOADERS)
+    try:
+        return _pyusb.core.find(custom_match=lambda found: (found.idVendor, found.idProduct) in identities)
+    except _pyusb.core.NoBackendError:
+        raise KlikError("PyUSB finds no USB library: install libusb 1.0.") from None
+
+
+def prepare(device: Any, firmware: Path | None) -> Any:
+    """Give the device its firmware if it has none, and claim it. It may come back as another object."""
+    try:
+        if device.idProduct != MIDEX8[1]:
+            device = _restart_with(device, firmware)
+        device.set_configuration()
+        _pyusb.util.claim_interface(device, 0)
+    except usb.core.USBError as error:
+        cure = _CURES.get(error.errno or 0, "plug it in again")
+        raise KlikError(f"The MIDEX8 cannot be opened ({error.strerror}): {cure}.") from None
+    except NotImplementedError:
+        raise KlikError("libusb cannot reach the MIDEX8: on Windows, give it the WinUSB driver.") from None
+    return device
+
+
+def _restart_with(device: Any, firmware: Path | None) -> Any:
+    if not firmware:
+        raise KlikError("This MIDEX8 needs firmware: name its Intel HEX file with --firmware.")
+    try:
+        for _ in load(device, str(firmware)):
+            pass
+    except ValueError as error:
+        raise KlikError(f"This MIDEX8 needs firmware, but {error}.") from None
+    _pyusb.util.dispose_resources(device)
+    deadline = time.monotonic() + _RESTART_S
+    while time.monotonic() < deadline:
+        time.sleep(_SEARCH_S)
+        if (device := find()) and device.idProduct == MIDEX8[1]:
+            return device
+    raise KlikError(f"The MIDEX8 has not restarted: check that {firmware} is its firmware.")
+
+
+class Interface:
+    """Eight ports, counted from 0, that outlast the device. As on a board, no note is left sounding."""
+
+    def __init__(self, on_bytes: Callable[[int, bytes], None]) -> None:
+        panel = Panel(2 * PORTS)
+        self._on_bytes = on_bytes
+        self._ports = panel.ports.values()
+        self._cables = [panel.add(CABLE + index, patient=True) for index in range(PORTS)]
+        self._jacks = []
+        for index, cable in enumerate(self._cables):
+            jack = panel.add(JACK + index)
+            _route(cable, jack)
+            _route(jack, cable)
+            cable.outlet.connect()
+            self._jacks.append(Jack(JACK + index, jack))
+        self._waiting: list[deque[bytes]] = [deque() for _ in range(PORTS)]
+        self._patch: Patch | None = None
+        self._device: Any = None
+        self._tended_at = 0
+
+    @property
+    def attached(self) -> bool:
+        return self._patch is not None
+
+    def attach(self, device: Any) -> None:
+        self._device, self._patch = device, Patch(Midex8(device), self._jacks)
+
+    def send(self, port: int, data: bytes) -> None:
+        """Queue bytes for an output. Any thread may call this."""
+        self._waiting[port].extend(data[at : at + BATCH] for at in range(0, len(data), BATCH))
+
+    def step(self) -> None:
+        """Make the transfers that are due, which takes a few milliseconds. A device that fails is let go."""
+        now = _now()
+        for cable, waiting in zip(self._cables, self._waiting, strict=True):
+            while waiting and not cable.inlet.must_wait():
+                data = waiting.popleft()
+                BUFFER[: len(data)] = data
+                cable.inlet.feed(len(data))
+        if patch := self._patch:
+            patch.link.do_chore(now)
+            patch.send(now)
+            if patch.may_receive():
+                patch.receive()
+            else:
+                time.sleep(0.001)
+            if patch.link.errors >= _MOST_ERRORS:
+                self._detach(patch)
+        if (now - self._tended_at) & WRAP >= _TEND_MS:
+            self._tended_at = now
+            if patch:
+                patch.link.errors = 0
+            for port in self._ports:
+                port.tend(now)
+        self._deliver()
+
+    def close(self) -> None:
+        """Send what waits and release what sounds, as far as a moment allows, then stop the device."""
+        self._flush()
+        for cable, waiting in zip(self._cables, self._waiting, strict=True):
+            waiting.clear()
+            cable.inlet.vanish()
+        self._flush()
+        if patch := self._patch:
+            patch.link.stop()
+            self._detach(patch)
+        self._deliver()
+
+    def _flush(self) -> None:
+        deadline = time.monotonic() + _FLUSH_S
+        while self._patch and (self._patch.holds_bytes() or any(self._waiting)):
+            if time.monotonic() > deadline:
+                break
+            self.step()
+
+    def _deliver(self) -> None:
+        for index, cable in enumerate(self._cables):
+            outlet = cable.outlet
+            while True:
+                if outlet.behind and not outlet.end:
+                    outlet.refill()
+                if not outlet.end:
+                    break
+                data, outlet.end = bytes(outlet.queue[: outlet.end]), 0
+                self._on_bytes(index, data)
+
+    def _detach(self, patch: Patch) -> None:
+        self._patch = None
+        patch.part()
+        _pyusb.util.dispose_resources(self._device)
+
+
+def serve(
+    device: Any,
+    firmware: Path | None,
+    system: SystemPorts,
+    say: Callable[[str], None],
+    must_stop: Callable[[], bool],
+) -> None:
+    """Join a prepared device, and any that replaces it, to ports of the system."""
+    interface = Interface(lambda index, data: ports[index].send(data))
+    ports = [system.offer(f"MIDEX8 port{at + 1}", partial(interface.send, at)) for at in range(PORTS)]
+    interface.attach(device)
+    say(said := f"The MIDEX8 is 'MIDEX8 port1' to 'MIDEX8 port{PORTS}'. Ctrl-C stops.")
+    try:
+        while not must_stop():
+            system.check()
+            interface.step()
+            if interface.attached:
+                continue
+            time.sleep(_SEARCH_S)
+            interface.step()  # drops what came meanwhile
+            news = "The MIDEX8 is gone; its ports wait for it."
+            if device := find():
+                try:
+                    interface.attach(prepare(device, firmware))
+                    news = "The MIDEX8 is back."
+                except KlikError as error:
+                    news = str(error)
+            if news != said:
+                say(said := news)
+    finally:
+        interface.close()
+
+
+def _route(source: Port, target: Port) -> None:
+    source.inlet.follow([Node((target.outlet,))] * (SYSTEM + 1))
+    target.outlet.sounding = lambda _: source.inlet.held[:]
+
+
+def _now() -> int:
+    return time.monotonic_ns() // 1_000_000 & WRAP

@@ -197,13 +197,14 @@ class Inlet(Source):
 
     def tend(self, now: int) -> None:
         """Notice silence. Being held back is not silence."""
-        if self.heard or self.held_by:
+        waiting = self.held_by and self.must_wait()  # a jack's driver never asks, and so never clears it
+        if self.heard or waiting:
             self.heard = False
             self.heard_at = now
         elif self._sensing and since(now, self.heard_at) > _SENSING_SILENCE_MS:
             self.vanish()
         if self._status == 0xF0:
-            if self._sysex_heard or self.held_by:
+            if self._sysex_heard or waiting:
                 self._sysex_heard = False
                 self._sysex_at = now
             elif since(now, self._sysex_at) >= _SYSEX_SILENCE_MS:

@@ -29,6 +29,7 @@ _BURST_S = 0.04
 _OVERHEAD = 4  # what a backend's buffer spends on each message, in bytes
 _PIECE = 3  # python-rtmidi takes no more, unless they start with F0
 _FLUSH_S = 2
+_LONGEST_NAME = 40  # JACK refuses a client's name over 63 bytes
 _FURTHER_PORT = re.compile(r"\b(cable(?!1\b)|jack)\d+\b", re.IGNORECASE)
 
 
@@ -192,6 +193,12 @@ class SystemPorts:
                 time.sleep(_POLL_S if now - moved_at < _QUIET_AFTER_S else _SLOW_POLL_S)
             else:
                 time.sleep(_SLOW_POLL_S if now == moved_at else _BURST_S / 2)
+
+
+def port_prefix(wish: str) -> str:
+    """As much of `wish` as every backend takes at the start of a port's name."""
+    printable = "".join(filter(str.isprintable, wish)).replace(":", " ")
+    return printable.encode()[:_LONGEST_NAME].decode(errors="ignore").strip() or "CircuitKlik"
 
 
 def _holding(names: list[str], part: str) -> list[str]:

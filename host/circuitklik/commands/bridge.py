@@ -7,8 +7,6 @@ import typer
 
 from circuitklik.midi_backend import BackendName
 
-_LONGEST_NAME = 40  # JACK refuses a client's name over 63 bytes
-
 
 def bridge(
     port: Annotated[
@@ -26,13 +24,11 @@ def bridge(
     """Show a board's further cables as MIDI ports, until Ctrl-C."""
     from circuitklik.boards import choose_board
     from circuitklik.bridge import Bridge
-    from circuitklik.system_ports import SystemPorts
+    from circuitklik.system_ports import SystemPorts, port_prefix
 
     board = choose_board(port)
-    printable = "".join(filter(str.isprintable, name or board.product)).replace(":", " ")
-    name = printable.encode()[:_LONGEST_NAME].decode(errors="ignore").strip() or "CircuitKlik"
     with SystemPorts(backend) as system:
-        running = Bridge(board, system, name, typer.echo, loopback)
+        running = Bridge(board, system, port_prefix(name or board.product), typer.echo, loopback)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: running.stop())
         running.run()

@@ -1,20 +1,103 @@
 """`klik sim`: the firmware with no board."""
 
+import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from circuitklik.errors import KlikError
+from circuitklik.midi_backend import BackendName
+
+if TYPE_CHECKING:
+    from circuitklik.sim.simulator import Simulator
+
+# The options that go with each way to run.
+_MODES = {
+    "a file": ("--to", "--from", "--record", "--drive", "--boards"),
+    "--demo": (),
+    "--ports": ("--name", "--backend", "--loopback", "--drive", "--boards"),
+    "--stdio": ("--drive", "--boards"),
+}
+
 
 def sim(
+    files: Annotated[list[Path] | None, typer.Argument(help=".mid or .syx files, to play together.")] = None,
+    to: Annotated[
+        list[str] | None, typer.Option(help="The port to play into, or one for each file; by default jack1.")
+    ] = None,
+    only: Annotated[str | None, typer.Option("--from", help="Show and record only this port.")] = None,
+    record: Annotated[Path | None, typer.Option(help="Write what comes out to a .mid or .syx file.")] = None,
+    demo: Annotated[bool, typer.Option("--demo", help="Play a short piece through some pipes.")] = False,
+    ports: Annotated[bool, typer.Option("--ports", help="Run in real time, with system MIDI ports.")] = False,
+    name: Annotated[str | None, typer.Option(help="What those ports' names start with.")] = None,
+    backend: Annotated[BackendName | None, typer.Option(help="By default the first that works.")] = None,
+    loopback: Annotated[
+        bool, typer.Option("--loopback", help="Use loopback ports that you have made.")
+    ] = False,
     stdio: Annotated[bool, typer.Option("--stdio", help="Answer JSON requests, one a line.")] = False,
     drive: Annotated[Path | None, typer.Option(help="A folder of files for CIRCUITPY.")] = None,
-    boards: Annotated[int, typer.Option(help="Run this many boards as a stack.")] = 1,
+    boards: Annotated[int | None, typer.Option(help="Run this many boards as a stack.")] = None,
 ) -> None:
     """Run the firmware in a simulator, with no board."""
     from circuitklik.sim.protocol import serve
     from circuitklik.sim.simulator import Simulator
 
-    with Simulator(drive, boards=boards) as simulator:
-        serve(simulator, sys.stdin.buffer, sys.stdout)
+    given: dict[str, object] = {"a file": files, "--demo": demo, "--ports": ports, "--stdio": stdio}
+    given |= {"--to": to, "--from": only, "--record": record, "--drive": drive}
+    given |= {"--name": name, "--backend": backend, "--loopback": loopback, "--boards": boards is not None}
+    _check_combination([option for option, value in given.items() if value])
+    if demo:
+        from circuitklik.sim.demo import run_demo
+
+        run_demo()
+        return
+    with Simulator(drive, boards=1 if boards is None else boards) as simulator:
+        if files:
+            _play(simulator, files, to or ["jack1"], only, record)
+        elif ports:
+            _run_live(simulator, name or "", backend, loopback)
+        else:
+            serve(simulator, sys.stdin.buffer, sys.stdout)
+
+
+def _check_combination(given: list[str]) -> None:
+    mode = next((option for option in given if option in _MODES), None)
+    if mode is None:
+        raise KlikError("Say what to simulate: a .mid or .syx file, --demo, --ports or --stdio.")
+    for option in given:
+        if option not in (mode, *_MODES[mode]):
+            raise KlikError(f"{option} does not go with {mode}: leave one of them out.")
+
+
+def _play(
+    simulator: "Simulator", files: list[Path], inputs: list[str], only: str | None, record: Path | None
+) -> None:
+    from circuitklik.sim import player, scores
+
+    if len(inputs) not in (1, len(files)):
+        raise KlikError("Give --to once, or once for each file.")
+    for port in [*inputs, only] if only else inputs:
+        simulator.check_port(port)
+    parts = list(zip(inputs * len(files), map(scores.read_score, files), strict=False))
+    if record:
+        scores.check_recording_name(record, files)
+    heard = {port: score for port, score in player.perform(simulator, parts).items() if only in (None, port)}
+    print(simulator.take_console().replace("\r\n", "\n"), end="", file=sys.stderr)
+    if simulator.board.crashes:
+        raise KlikError("The firmware stopped with the error above: check the files of --drive.")
+    if record:
+        scores.record(record, heard)
+    print(*player.transcript(heard), *(player.summary(heard) or ["Nothing came out."]), sep="\n")
+
+
+def _run_live(simulator: "Simulator", name: str, backend: BackendName | None, loopback: bool) -> None:
+    from circuitklik.sim.live import LiveSimulator
+    from circuitklik.system_ports import SystemPorts, port_prefix
+
+    with SystemPorts(backend) as system:
+        live = LiveSimulator(simulator, system, port_prefix(name), loopback)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: live.stop())
+        live.run()

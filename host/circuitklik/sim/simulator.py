@@ -18,7 +18,7 @@ from circuitklik.sim.models import MODELS
 from circuitklik.sim.timeline import MS, SECOND, Timeline
 
 _SETTINGS = "settings.toml"
-_QUIET_US = 20 * MS
+_QUIET_MS = 20
 # How long to wait for an input that the board does not take, or for an output that never ends.
 _PATIENCE_US = 30 * SECOND
 # A bridge or another board greets a firmware that has just started within this time.
@@ -107,10 +107,13 @@ class Simulator:
             self.bridge.start()
         self.power(True)
 
-    def play(self, port: str, data: bytes, after_ms: float = 0) -> None:
-        """Have `data` start into a port, now or later. No time passes: follow with `settle` or `wait`."""
+    def check_port(self, port: str) -> None:
         if port not in self.ports:
             raise KlikError(f"there is no port {port!r}; the ports are {', '.join(self.ports)}")
+
+    def play(self, port: str, data: bytes, after_ms: float = 0) -> None:
+        """Have `data` start into a port, now or later. No time passes: follow with `settle` or `wait`."""
+        self.check_port(port)
         delay = round(after_ms * MS)
         self._last_play = max(self._last_play, self.timeline.now + delay)
         self.timeline.after(delay, partial(self._enter, port, data))
@@ -124,10 +127,10 @@ class Simulator:
             self.timeline.run(MS)
         return bool(condition())
 
-    def settle(self) -> None:
+    def settle(self, quiet_ms: int = _QUIET_MS) -> None:
         """Run until all that was played is in, no board is starting, and the outputs are quiet."""
         self._await_inputs()
-        self._await_quiet()
+        self._await_quiet(quiet_ms)
         if self._starts != [board.starts for board in self.boards]:
             self.timeline.run(_GREETING_US)
             self._await_quiet()
@@ -156,6 +159,12 @@ class Simulator:
     def type(self, text: str) -> None:
         self.board.type(_encoded(text))
         self.settle()
+
+    def halt(self) -> None:
+        """Type Ctrl-C, on which the firmware releases what sounds, and wait until it has ended."""
+        self.board.type(b"\x03")
+        self.wait_until(lambda: self.board.state is not State.RUNNING)
+        self._await_quiet()
 
     def save(self, name: str, text: str | bytes, board: int = 1) -> None:
         """Save a file as a host would, and run until it has taken effect."""
@@ -225,13 +234,13 @@ class Simulator:
                 return
             timeline.run(MS)
 
-    def _await_quiet(self) -> None:
+    def _await_quiet(self, quiet_ms: int = _QUIET_MS) -> None:
         """A clock never ends, so its bytes count only while they come back to back."""
         timeline = self.timeline
         began = timeline.now
         while timeline.now - began < _PATIENCE_US:
             busy = max(began, self._last_music, *(board.last_stall for board in self.boards))
-            remaining = max(busy + _QUIET_US, self._last_output + MS) - timeline.now
+            remaining = max(busy + quiet_ms * MS, self._last_output + MS) - timeline.now
             if remaining <= 0:
                 return
             timeline.run(remaining)

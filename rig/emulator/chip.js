@@ -97,7 +97,7 @@ export class Chip {
     this.clock.createAlarm(action).schedule(Math.max(0, nanos));
   }
 
-  /** @returns {{ reason: number, scratchData: Uint32Array, onWatchdogTrigger: () => void }} */
+  /** @returns {{ reason: number, scratchData: Uint32Array, alarm: { enable: boolean }, onWatchdogTrigger: () => void }} */
   get #watchdog() {
     return /** @type {any} */ (this.mcu.peripherals[WATCHDOG]);
   }
@@ -119,7 +119,10 @@ export class Chip {
     peripherals[CHIP_RESET].readUint32 = (offset) => (offset === 8 ? cause : REGULATOR_READY);
     const read = sio.readUint32.bind(sio);
     sio.readUint32 = (offset) => (offset === QSPI_INPUTS ? BOOTSEL_UP : read(offset));
-    this.#watchdog.onWatchdogTrigger = () =>
+    this.#watchdog.onWatchdogTrigger = () => {
+      // Left on, the expired timer would fire for ever at this one instant.
+      this.#watchdog.alarm.enable = false;
       this.halt(this.#watchdog.reason === WATCHDOG_TIMER ? "watchdog" : "software");
+    };
   }
 }

@@ -5,7 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import { FLASH } from "./cpu/memory.js";
 
-/** File contents by their path on the drive. @typedef {Record<string, string>} Files */
+/** File contents by their path on the drive. @typedef {Record<string, string | number[]>} Files */
 
 export const DRIVE_OFFSET = 0x100000;
 export const DRIVE_BYTES = 0x100000;
@@ -50,9 +50,9 @@ export function driveImage({ base, folder, files = {} }) {
   try {
     fs.mkdirSync(root);
     if (folder) fs.cpSync(folder, root, { recursive: true, dereference: true });
-    for (const [name, text] of Object.entries(files)) {
+    for (const [name, contents] of Object.entries(files)) {
       fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
-      fs.writeFileSync(path.join(root, name), text);
+      fs.writeFileSync(path.join(root, name), Buffer.from(contents));
     }
     if (base) fs.writeFileSync(image, base);
     else

@@ -11,6 +11,8 @@ import { UsbHost } from "./usb/host.js";
 
 const SLICE_NANOS = 100e3;
 const LED_PIN = 25;
+const DOZE_SLOWDOWN = 25;
+const LONGEST_PASS_NANOS = 1e6;
 
 /** What has left the board. Times are microseconds since the Pico was made. */
 export class Output {
@@ -76,12 +78,22 @@ export class Pico {
     return Boolean(done?.());
   }
 
-  /** Lets time pass on a processor so many times slower, which takes as many times less work. @param {number} ms @param {number} slowdown */
-  doze(ms, slowdown) {
-    const { chip } = this;
-    chip.cycleNanos = CYCLE_NANOS * slowdown;
-    this.run(ms);
-    chip.cycleNanos = CYCLE_NANOS;
+  /** For how long a loop has polled the first UART with no stall, such as an import or a collection. */
+  get steadyMs() {
+    return this.chip.uarts[0].steadyNanos / 1e6;
+  }
+
+  /**
+   * Lets a long wait pass for less work, by slowing the processor for as long as it only polls the first UART.
+   * @param {number} ms
+   */
+  doze(ms) {
+    this.run(ms, () => {
+      const { chip } = this;
+      const polling = chip.clock.nanos - chip.uarts[0].polledAt < DOZE_SLOWDOWN * LONGEST_PASS_NANOS;
+      chip.cycleNanos = polling ? CYCLE_NANOS * DOZE_SLOWDOWN : CYCLE_NANOS;
+    });
+    this.chip.cycleNanos = CYCLE_NANOS;
   }
 
   /** Runs until the console has shown some text since the last `take`. @param {string} text */

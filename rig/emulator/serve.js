@@ -35,7 +35,8 @@ const COMMANDS = {
     });
   },
   run: (ms) => pico.run(ms),
-  doze: (ms, slowdown) => pico.doze(ms, slowdown),
+  doze: (ms) => pico.doze(ms),
+  steadyMs: () => pico.steadyMs,
   take: () => pico.take(),
   now: () => pico.us,
   unsent: () => Object.values(pico.host?.unsent ?? {}).reduce((sum, queue) => sum + queue.length, 0),

@@ -18,6 +18,7 @@ const RECEIVE_TIMEOUT = 1 << 6;
 const FIFO_BYTES = 32;
 const FIRST_IRQ = 20;
 const UART_FUNCTION = 2;
+const STALL_NANOS = 3e6;
 
 /** A PL011 with its FIFOs, its pace on the wire and its two receive interrupts, which rp2040js's lacks. */
 export class Uart extends BasePeripheral {
@@ -26,6 +27,9 @@ export class Uart extends BasePeripheral {
   /** The byte on the wire. @type {number | undefined} */ sending;
   /** @type {Record<number, number>} */ registers = {};
   interrupts = 0;
+  /** When the processor last looked for input, and when it last did so after a stall. */
+  polledAt = -Infinity;
+  resumedAt = 0;
   /** @type {((byte: number) => void) | undefined} */ onStartBit;
   /** @type {((byte: number) => void) | undefined} */ onSent;
 
@@ -59,6 +63,12 @@ export class Uart extends BasePeripheral {
     return (this.registers[BAUD_INTEGER] + this.registers[BAUD_FRACTION] / 64) * 16 * CYCLE_NANOS;
   }
 
+  /** For how long the processor has looked for input with no stall; 0 during one. */
+  get steadyNanos() {
+    const { nanos } = this.rp2040.clock;
+    return nanos - this.polledAt > STALL_NANOS ? 0 : nanos - this.resumedAt + 1;
+  }
+
   /** The GPIO that it sends on, or -1. */
   get outputPin() {
     return this.rp2040.gpio.findIndex((_, pin) => pin % 4 === 0 && this.#owns(pin));
@@ -82,7 +92,7 @@ export class Uart extends BasePeripheral {
   readUint32(address) {
     const offset = address & 0xfff;
     if (offset === DATA) return this.#take();
-    if (offset === FLAGS) return this.#flags;
+    if (offset === FLAGS) return this.#poll();
     if (offset === RAW_INTERRUPTS) return this.interrupts;
     if (offset === MASKED_INTERRUPTS) return this.interrupts & this.registers[INTERRUPT_MASK];
     return this.registers[offset] ?? 0;
@@ -107,7 +117,9 @@ export class Uart extends BasePeripheral {
     return [4, 8, 16, 24, 28][(this.registers[FIFO_LEVELS] >> 3) & 7];
   }
 
-  get #flags() {
+  #poll() {
+    if (!this.steadyNanos) this.resumedAt = this.rp2040.clock.nanos;
+    this.polledAt = this.rp2040.clock.nanos;
     const busy = this.sending === undefined ? 0 : 1 << 3;
     const receiveEmpty = this.received.length ? 0 : 1 << 4;
     const sendFull = this.unsent.length < FIFO_BYTES ? 0 : 1 << 5;

@@ -1,0 +1,1 @@
+"""Drives the emulated Pico from Python."""

@@ -1,0 +1,58 @@
+"""The loads and their targets."""
+
+from picorig.bench.load import Load, Notes
+from picorig.bench.memory import Allocation, Heap
+from picorig.bench.timing import Boot, Clock, Sysex
+from picorig.settings import (
+    EIGHT_PIPES,
+    EIGHT_PIPES_VELOCITY,
+    FOUR_BY_FOUR,
+    FOUR_PIPES,
+    FOUR_PIPES_VELOCITY,
+    FULL_SLOTS,
+    attach,
+    every_pipe,
+    six_jacks,
+    slots,
+    table,
+)
+from picorig.traffic import PLAYED_GAP_US, WIRE_GAP_US, from_host, from_jack
+
+_FOUR = range(4)
+_SIX = range(6)
+_ONE_CABLE = table("usb", fold="first")
+_BPM = 120.0
+_CLOCKED = ("jack2", "jack3", "cable1")
+
+LOADS: dict[str, Load] = {
+    "jack-to-usb": Notes([from_jack(0)], PLAYED_GAP_US, median_ms=0.4, worst_ms=0.7),
+    "pio-jack-to-usb": Notes([from_jack(2)], PLAYED_GAP_US, median_ms=0.4, worst_ms=0.7),
+    "usb-to-jack": Notes([from_host(0)], PLAYED_GAP_US, median_ms=0.4, worst_ms=0.7),
+    "thru-8-pipes": Notes(
+        [from_jack(1, "jack2", velocity=EIGHT_PIPES_VELOCITY)],
+        PLAYED_GAP_US,
+        worst_ms=0.9,
+        tables=table("jack2", to=["jack2"], slot=1) + slots(EIGHT_PIPES),
+    ),
+    "4-in": Notes([*map(from_jack, _FOUR)], WIRE_GAP_US, worst_ms=2),
+    "4-in-4-out": Notes([*map(from_jack, _FOUR), *map(from_host, _FOUR)], WIRE_GAP_US, 10, worst_ms=6),
+    "sysex-to-usb": Sysex(to_host=True, tables=_ONE_CABLE),
+    "sysex-to-jack": Sysex(to_host=False, tables=_ONE_CABLE),
+    "clock": Clock(
+        _BPM,
+        _CLOCKED,
+        tables=FOUR_BY_FOUR + table("clock1", run=True, bpm=_BPM) + table("virtual1", to=_CLOCKED),
+    ),
+    "boot": Boot(tables=None),
+    "heap-factory": Heap(50, tables=None),
+    "heap-full-slots": Heap(25, menu_open=True, tables=FULL_SLOTS),
+    "heap-every-pipe": Heap(25, menu_open=True, tables=every_pipe()),
+    "allocation-factory": Allocation(tables=None),
+    "allocation-every-pipe": Allocation(tables=every_pipe()),
+    "4-in-4-pipes": Notes(
+        [from_jack(index, velocity=FOUR_PIPES_VELOCITY) for index in _FOUR],
+        WIRE_GAP_US,
+        tables=FOUR_BY_FOUR + attach(jack1=1, jack2=1, jack3=1, jack4=1) + slots(FOUR_PIPES),
+    ),
+    "6-in-6-out": Notes([*map(from_jack, _SIX), *map(from_host, _SIX)], WIRE_GAP_US, tables=six_jacks()),
+}

@@ -1,0 +1,79 @@
+"""CircuitKlik on the emulated Pico: its drive, its pins, starting it, and its console."""
+
+import re
+import shutil
+from pathlib import Path
+
+from circuitklik.drive import shipped_files
+from picorig.pico import Files, Pico, RigError
+
+IN_PINS = (1, 5, 7, 9, 11, 13)
+OUT_PINS = (0, 4, 6, 8, 10, 12)
+PROBE = bytes([0xB0, 1, 0])
+SETTLE_MS = 200
+_LONGEST_BOOT_MS = 20_000
+_ANSWER_MS = 150  # the console is looked at every 100 ms at the least
+
+
+def fill_drive(folder: Path) -> Path:
+    """Copy what belongs on CIRCUITPY."""
+    for name, source in shipped_files().items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, folder / name)
+    return folder
+
+
+def settings_file(drive: Path, tables: str | None) -> dict[str, str]:
+    """The drive's settings.toml with these tables in place of its own. None leaves it as it is."""
+    if tables is None:
+        return {}
+    path = drive / "settings.toml"
+    text = path.read_text(encoding="utf-8") if path.exists() else ""
+    return {path.name: re.split(r"^\[", text, flags=re.MULTILINE)[0] + tables}
+
+
+def boot(uf2: Path, drive: Path, files: Files) -> Pico:
+    """A board that has found nothing wrong, SETTLE_MS after it was first seen to route."""
+    pico = Pico(uf2, drive, files)
+    try:
+        console = await_routing(pico)
+        pico.run(SETTLE_MS)
+        check_console(console + pico.take().console)
+    except RigError:
+        pico.close()
+        raise
+    return pico
+
+
+def check_console(console: str) -> None:
+    if re.search(r"Traceback|Error\b|Fault in|\bline \d+|is not used|not enough memory|watchdog", console):
+        raise RigError(f"the firmware complains:\n{console}")
+
+
+def await_routing(pico: Pico) -> str:
+    """Play into jack1 every 100 ms until the host gets something. Returns the console's text."""
+    console = ""
+    for _ in range(_LONGEST_BOOT_MS // 100):
+        pico.send(IN_PINS[0], PROBE)
+        pico.run(100)
+        output = pico.take()
+        console += output.console
+        if output.midi:
+            return console
+        if "Code done running" in console:
+            break
+    raise RigError(f"nothing came through from jack1. The console says:\n{console}")
+
+
+def type_keys(pico: Pico, keys: str) -> str:
+    """Type on the console, and return the answer once it is all there."""
+    pico.send("console", keys.encode())
+    answer = ""
+    for _ in range(_LONGEST_BOOT_MS // _ANSWER_MS):
+        pico.run(_ANSWER_MS)
+        more = pico.take().console
+        answer += more
+        if answer and not more and pico.steady_ms >= _ANSWER_MS:
+            check_console(answer)
+            return answer
+    raise RigError(f"the console does not finish its answer to {keys!r}:\n{answer}")

@@ -1,0 +1,163 @@
+"""The emulated Pico, as a Node process. emulator/pico.js says what each command does."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Self
+
+RIG = Path(__file__).resolve().parent.parent
+
+Stream = Literal["console", "data", "midi"]
+Input = int | Stream
+"""A GPIO number, or one of the host's streams."""
+Round = Sequence[tuple[Input, bytes]]
+Files = Mapping[str, str | bytes]
+
+
+class RigError(Exception):
+    """The emulator, or the firmware on it, cannot do what was asked."""
+
+
+class Timed(NamedTuple):
+    us: float
+    data: bytes
+
+
+class LineCost(NamedTuple):
+    file: str
+    name: str
+    line: int
+    runs: int
+    us: float
+    misses: int
+    allocations: int
+
+
+@dataclass
+class Output:
+    midi: list[Timed]
+    """USB-MIDI event packets, at the host's read."""
+    jacks: dict[int, list[Timed]]
+    """Single bytes by GPIO number, at the end of their stop bit."""
+    console: str
+    data: bytes
+    resets: list[str]
+    """The cause of each: watchdog, software or bootloader."""
+
+
+class Pico:
+    """One board, just out of reset. Times are emulated."""
+
+    def __init__(
+        self, uf2: Path, drive: Path | None = None, files: Files | None = None, usb: bool = True
+    ) -> None:
+        self._process = subprocess.Popen(
+            ["node", RIG / "emulator" / "serve.js"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "PYTHON": sys.executable},
+            encoding="utf-8",
+        )
+        try:
+            self._ask(
+                "start", {"uf2": str(uf2), "drive": drive and str(drive), "files": files or {}, "usb": usb}
+            )
+        except RigError:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+
+    @property
+    def us(self) -> float:
+        return float(self._ask("now"))
+
+    @property
+    def steady_ms(self) -> float:
+        """For how long the firmware's loop has gone round with no stall."""
+        return float(self._ask("steadyMs"))
+
+    @property
+    def unsent(self) -> int:
+        """How many bytes the host still holds."""
+        return int(self._ask("unsent"))
+
+    @property
+    def descriptors(self) -> Any:
+        """The USB descriptors, or None until the host has read them."""
+        return self._ask("descriptors")
+
+    def send(self, to: Input, data: bytes) -> float:
+        """Queue bytes. Returns the time of a jack's last stop bit, or for the host the present time."""
+        return float(self._ask("send", to, data))
+
+    def play(self, rounds: Sequence[Round], gap_us: float) -> list[list[float]]:
+        """Send one round in each gap. Returns what `send` would for each entry."""
+        return list(self._ask("play", rounds, gap_us))
+
+    def run(self, ms: float) -> None:
+        self._ask("run", ms)
+
+    def doze(self, ms: float) -> None:
+        self._ask("doze", ms)
+
+    def take(self) -> Output:
+        """All that has left the board since the last call."""
+        raw = self._ask("take")
+        return Output(
+            midi=[Timed(event["us"], bytes(event["packet"])) for event in raw["midi"]],
+            jacks={
+                int(pin): [Timed(event["us"], bytes([event["byte"]])) for event in events]
+                for pin, events in raw["jacks"].items()
+            },
+            console=bytes(raw["console"]).decode(errors="replace"),
+            data=bytes(raw["data"]),
+            resets=[reset["cause"] for reset in raw["resets"]],
+        )
+
+    def set_reading(self, stream: Stream, reading: bool) -> None:
+        self._ask("setReading", stream, reading)
+
+    def save(self, files: Files) -> None:
+        self._ask("save", files)
+
+    def power_cycle(self, usb: bool = True) -> None:
+        self._ask("powerCycle", usb)
+
+    def snapshot(self) -> None:
+        self._ask("snapshot")
+
+    def restore(self) -> None:
+        self._ask("restore")
+
+    def free_heap(self) -> int:
+        return int(self._ask("freeHeap"))
+
+    def start_profile(self) -> None:
+        self._ask("startProfile")
+
+    def finish_profile(self) -> list[LineCost]:
+        return [LineCost(**line) for line in self._ask("finishProfile")]
+
+    def _ask(self, *request: object) -> Any:
+        assert self._process.stdin and self._process.stdout
+        print(json.dumps(request, default=list), file=self._process.stdin, flush=True)
+        line = self._process.stdout.readline()
+        if not line:
+            raise RigError("the emulator has stopped")
+        answer = json.loads(line)
+        if "error" in answer:
+            raise RigError(answer["error"])
+        return answer["result"]

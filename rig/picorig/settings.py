@@ -1,0 +1,103 @@
+"""The settings under which the board is measured and checked."""
+
+import json
+from collections.abc import Sequence
+
+from picorig.firmware import IN_PINS, OUT_PINS
+
+
+def table(name: str, **keys: object) -> str:
+    return f"[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
+
+
+def slots(*contents: Sequence[str]) -> str:
+    return "".join(table(f"slot{number}", pipes=pipes) for number, pipes in enumerate(contents, 1))
+
+
+def six_jacks(**keys: object) -> str:
+    """Six pairs of jacks, each with these keys, and a cable for each."""
+    return table("usb", cables=6, fold=[str(channel) for channel in range(9, 15)]) + "".join(
+        table(f"cable{number}", to=[f"jack{number}"])
+        + table(f"jack{number}", **{"in": f"GP{pin}", "out": f"GP{out}", "to": [f"cable{number}"], **keys})
+        for number, (pin, out) in enumerate(zip(IN_PINS, OUT_PINS, strict=True), 1)
+    )
+
+
+def attach(**slot_by_port: int) -> str:
+    return "".join(table(port, slot=slot) for port, slot in slot_by_port.items())
+
+
+FOUR_BY_FOUR = table("usb", fold=["9", "10", "11", "12"])
+
+# These two leave note and channel as they were, and turn velocity 64 into the one that is named.
+EIGHT_PIPES_VELOCITY = 70
+EIGHT_PIPES = (
+    "MSGFLTR raw 00 01 04 00",
+    "NOTECHG raw 00 0C 00 00",
+    "CHANMAP raw 02 03 00 00",
+    "VLCURV3 raw 02 00 00 00",
+    "VELOCHG raw 03 05 00 00",
+    "NOTECHG raw 01 0C 00 00",
+    "CHANMAP raw 02 0D 00 00",
+    "VLCURV1 raw 1E 3C 50 6E",
+)
+FOUR_PIPES_VELOCITY = 63
+FOUR_PIPES = (
+    "NOTECHG raw 00 0C 00 00",
+    "VLCURV3 raw 02 00 00 00",
+    "VELOCHG raw 03 05 00 00",
+    "NOTECHG raw 01 0C 00 00",
+)
+
+# Every shipped pipe, set so that it changes PHRASE and lets most of it through.
+EACH_PIPE = {
+    words.split()[0]: words
+    for words in (
+        "MSGFLTR type exclude common",
+        "NOTECHG up 2",
+        "CHANMAP map 2 3",
+        "VELOCHG add 5",
+        "CCCHANG map 64 66",
+        "CCSCALE 1 20 100",
+        "CLKDIVD 2",
+        "KBSPLIT C5 4",
+        "VLSPLIT 100 5",
+        "VLCURV1 30 60 80 110",
+        "VLCURV2 0 0 127 100",
+        "VLCURV3 medium",
+        "NOTERNG C1 B4",
+        "SCALE C# major",
+        "CHANCPY 1 2 2",
+        "LOOPBCK cable voice 3",
+        "CHORD major",
+        "ECHO 1 1",
+        "SLOTCHN 8",
+        "ARP up 1/32",
+    )
+}
+PHRASE = [
+    bytes.fromhex(message)
+    for message in (
+        "90 3C 40", "B0 40 7F", "91 48 70", "F8", "A0 3C 20", "B0 01 30", "E0 00 50", "F8", "C0 05", "D0 10",
+        "F0 7D 01 02 03 F7", "F2 10 00", "80 3C 40", "81 48 40", "B0 40 00",
+    )
+]  # fmt: skip
+
+FULL_SLOTS = slots(*[EIGHT_PIPES] * 8) + attach(
+    jack1=1, jack2=2, jack3=3, jack4=4, cable1=5, cable2=6, cable3=7, cable4=8
+)
+
+
+def every_pipe() -> str:
+    """All slots full and in use, with every shipped pipe among them, a clock and time code."""
+    *plain, arpeggiator = EACH_PIPE.values()
+    own = (plain[:8], plain[8:16], plain[16:], [arpeggiator])
+    return (
+        slots(EIGHT_PIPES, *([*pipes, *EIGHT_PIPES][:8] for pipes in own), *[EIGHT_PIPES] * 3)
+        + attach(jack1=1, jack2=2, jack3=3, cable1=4, cable2=6, cable3=7)
+        + table("jack4", to=["virtual1"])
+        + table("virtual1", to=["jack4"], slot=5)
+        + table("virtual2", to=["jack3"])
+        + table("clock1", run=True)
+        + table("clock2", mtc=True)
+    )

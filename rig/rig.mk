@@ -1,0 +1,34 @@
+# The emulated Pico's targets. docs/performance.md describes them.
+.PHONY: bench test-pico lint-rig pico-tools
+
+ifeq ($(UF2),)
+bench test-pico:
+	@echo "Skipped: $@ runs the real CircuitPython. Get its UF2 from"
+	@echo "https://circuitpython.org/board/raspberry_pi_pico and run: make $@ UF2=path/to/it.uf2"
+else
+# A shell leaves the ~ of UF2=~/it.uf2 alone, and `wildcard` expands it.
+UF2_FILE := $(or $(wildcard $(UF2)),$(UF2))
+
+bench: pico-tools .venv/pico-ready rig/node_modules/ready
+	$(BIN)/python rig/benchmark.py "$(UF2_FILE)" $(ARGS)
+
+test-pico: pico-tools .venv/pico-ready rig/node_modules/ready
+	KLIK_TEST_UF2="$(UF2_FILE)" $(BIN)/pytest tests/pico $(ARGS)
+endif
+
+lint: lint-rig
+lint-rig: rig/node_modules/ready
+	cd rig && npm run --silent lint
+
+pico-tools:
+	@test -f "$(UF2_FILE)" || { echo "There is no file $(UF2): set UF2 to the path of CircuitPython's UF2." >&2; exit 1; }
+	@rig/check-tools node mcopy mkfs.fat
+
+.venv/pico-ready: .venv/ready
+	$(BIN)/pip install --quiet --editable ".[pico]"
+	touch $@
+
+rig/node_modules/ready: rig/package.json
+	@rig/check-tools npm
+	cd rig && npm install
+	touch $@

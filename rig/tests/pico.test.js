@@ -1,0 +1,100 @@
+// The emulator's own checks. tests/pico/test_emulator.py runs them, with UF2 set.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Pico, runTogether, wire } from "../emulator/index.js";
+import { freeHeap } from "../emulator/inspect/free-heap.js";
+import { Profiler } from "../emulator/inspect/profiler.js";
+
+const AWAIT_HOST = "import supervisor\nwhile not supervisor.runtime.serial_connected: pass\n";
+
+/** @param {string} code */
+const running = (code) => new Pico({ uf2: `${process.env.UF2}`, files: { "code.py": AWAIT_HOST + code } });
+
+test("sleep memory and the cause of a reset outlast it, but not a power cut", () => {
+  const pico = running(`
+import alarm, microcontroller as m, watchdog
+alarm.sleep_memory[0] += 1
+print("start", alarm.sleep_memory[0], str(m.cpu.reset_reason).split(".")[-1])
+m.watchdog.timeout = 0.1
+if alarm.sleep_memory[0] == 1: m.watchdog.mode = watchdog.WatchDogMode.RESET
+if alarm.sleep_memory[0] == 2:
+    import time; time.sleep(0.1); m.reset()
+while True: pass`);
+  pico.expect("start 2 WATCHDOG");
+  pico.expect("start 3 SOFTWARE");
+  const causes = pico.take().resets.map(({ cause }) => cause);
+  assert.deepEqual(causes, ["watchdog", "software"]);
+  pico.powerCycle();
+  pico.expect("start 1 POWER_ON");
+});
+
+test("wired boards talk at 1 Mbaud, between UARTs and from PIO", () => {
+  const openUart = `
+import board, busio, time
+uart = busio.UART(board.GP0, board.GP1, baudrate=1000000, timeout=2, receiver_buffer_size=512)
+`;
+  const caller = running(`${openUart}
+time.sleep(0.2)
+uart.write(bytes(range(256)))
+print("same", uart.read(256) == bytes(range(256)), "end")`);
+  const echo = running(`${openUart}
+import array, rp2pio
+send = array.array("H", [0x9FA0, 0xF727, 0x6001, 0x0642])
+pio = rp2pio.StateMachine(send, 8000000, first_out_pin=board.GP6, first_sideset_pin=board.GP6,
+    sideset_enable=True, initial_out_pin_state=1, initial_sideset_pin_state=1)
+pio.write(uart.read(256))
+time.sleep(1)`);
+  wire([caller, 0], [echo, 1]);
+  wire([echo, 6], [caller, 1]);
+  runTogether([caller, echo], 4000, () => caller.output.console.length && caller.output.text.includes("end"));
+  assert.match(caller.output.text, /same True end/);
+});
+
+test("a snapshot replays exactly", () => {
+  const pico = running(`
+import board, busio, usb_midi
+uart = busio.UART(board.GP0, board.GP1, baudrate=31250)
+print("ready")
+while True: usb_midi.ports[1].write(uart.read(3))`);
+  pico.expect("ready");
+  const restore = pico.snapshot();
+  const [first, second] = [0, 1].map(() => {
+    restore();
+    pico.jackIn(1, [0x90, 60, 64]);
+    pico.run(5);
+    return pico.take().midi;
+  });
+  assert.deepEqual(first[0].packet, [9, 0x90, 60, 64]);
+  assert.deepEqual(second, first);
+});
+
+test("the heap and the allocations are seen from outside", () => {
+  const pico = running(`import gc
+def churn(total=0):
+    while True:
+        total ^= 1
+        pair = (total, total)
+kept = bytearray(30000)
+gc.collect()
+print("free", gc.mem_free(), "bytes")
+churn()`);
+  pico.expect("bytes");
+  pico.run(5);
+  assert.ok(Math.abs(freeHeap(pico) - Number(pico.output.text.match(/free (\d+)/)?.[1])) < 128);
+  const profiler = new Profiler(pico.chip);
+  pico.run(5);
+  const [allocating, ...others] = profiler.finish().filter((line) => line.allocations);
+  assert.deepEqual([allocating.name, allocating.line, others], ["churn", 7, []]);
+  assert.ok(Math.abs(allocating.allocations - allocating.runs) <= 1);
+});
+
+test("a file saved over USB reloads the code", () => {
+  const pico = running("print('first')");
+  pico.expect("first");
+  pico.save({ "code.py": "print('second')" });
+  pico.expect("second");
+});
+
+test("a file that is no UF2 is named", () => {
+  assert.throws(() => new Pico({ uf2: process.argv[1] }), /is not a UF2 for the RP2040/);
+});

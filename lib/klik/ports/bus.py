@@ -14,6 +14,7 @@ from klik.ports.link import Answerer, Caller, frames_per_pass
 from klik.ports.panel import Panel
 from klik.ports.pio import OVERRUN, Receiver, Sender
 from klik.ports.port import Driver
+from klik.ports.remote_jack import RemoteJack
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -34,11 +35,6 @@ _NO_FRAME = array("H", bytes(2 * FRAME))
 def start(panel: Panel, settings: "Settings") -> None:
     """Add the master's remote jacks, or a follower's ends of its own."""
     panel.drivers.append((_Follower if settings.is_follower else _Master)(panel, settings))
-
-
-def _lane(panel: Panel, number: int, patient: bool) -> Lane:
-    port = panel.add(number, patient)
-    return Lane(port.inlet, port.outlet, BUFFER)
 
 
 class _Line:
@@ -71,7 +67,7 @@ class _Board:
         self.receiver: Receiver | None = None
         self._name = "board %d (jack%d to jack%d)" % (address, jacks.start + 1, jacks.stop)
         self._absence = "is missing"
-        self._garbles = 0
+        self._garbles = self._mismatch = 0
         self._reported = False
         self._quiet_since: int | None = None
 
@@ -106,8 +102,10 @@ class _Board:
         if self._quiet_since is None:
             self._quiet_since = now
         quiet = since(now, self._quiet_since)
-        if not self._reported and quiet > _STARTING_MS:
+        mismatch = link.other_protocol or link.other_address
+        if (mismatch and mismatch != self._mismatch) or (not self._reported and quiet > _STARTING_MS):
             self._report()
+        self._mismatch = mismatch
         if link.garbled or link.garbled_there:
             if not self._garbles or not 0 <= quiet < _NAGGING_MS:
                 self._quiet_since = now
@@ -131,7 +129,7 @@ class _Master(Driver):
         each, frames = settings.local_jacks, 0
         for first in range(each, settings.bus_jacks, each or 1):
             jacks = range(first, min(first + each, settings.bus_jacks))
-            lanes = [_lane(panel, JACK + jack, False) for jack in jacks]  # no jack can be held back
+            lanes: list[Lane] = [RemoteJack(panel.add(JACK + jack)) for jack in jacks]
             self._boards.append(_Board(_MASTER + first // each, jacks, lanes))
             frames += frames_per_pass(len(lanes))
         self._line = _Line(settings.get("bus.out"), frames)
@@ -169,7 +167,8 @@ class _Master(Driver):
 
 class _Follower(Driver):
     def __init__(self, panel: Panel, settings: "Settings") -> None:
-        lanes = [_lane(panel, BUS + jack, True) for jack in range(settings.local_jacks)]
+        ports = [panel.add(BUS + jack, patient=True) for jack in range(settings.local_jacks)]
+        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
         if not settings.get("bus.in"):
             raise ValueError("`in` under [bus] has no pin")
         self._link = Answerer(lanes, range(0), settings.get("bus.id"), self._on_presence)

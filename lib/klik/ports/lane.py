@@ -1,6 +1,6 @@
 """One port's share of a serial link: its packets in both directions, and the credit for them.
 
-Each end counts the packets that it sends, and may be `_WINDOW` ahead of what the other has played.
+Each end counts the packets that it sends, and may be `WINDOW` ahead of what the other has played.
 So the line can always be read, and a port that is held back delays no other.
 """
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from klik.outlet import Outlet
 
 BURST = const(16)  # packets in one pass
-_WINDOW = const(32)
+WINDOW = const(32)
 _COUNT = const(0xFF)  # counts wrap here
 _LOST = const(0)  # a packet that waits is size << 24 | first << 16 | second << 8 | third
 
@@ -29,7 +29,7 @@ class Lane:
         self.tally_due = False
         self.has_lost = False  # until the link has noted it
         self._buffer = buffer
-        self._waiting = [_LOST] * _WINDOW
+        self._waiting = [_LOST] * WINDOW
         self._received = self._played = self._told = self._sent = 0
         self._credit = 0
         self._at = 0  # bytes of the outlet's queue that have gone
@@ -37,7 +37,7 @@ class Lane:
     def open(self, number: int) -> None:
         self.number = number
         self._received = self._played = self._told = self._sent = 0
-        self._credit = _WINDOW
+        self._credit = WINDOW
         self.outlet.connect()
 
     def close(self) -> None:
@@ -51,13 +51,12 @@ class Lane:
         if count != self._received:
             self._lose_until(count)
         if code == TALLY:
-            credit = (first + _WINDOW - self._sent) & _COUNT
-            self._credit = credit if credit <= _WINDOW else 0
+            self._on_tally(first)
             return count != self._played
         inlet = self.inlet
         if count != self._played or (inlet.held_by and inlet.patient and inlet.must_wait()):
-            if (count - self._played) & _COUNT < _WINDOW:
-                self._waiting[count % _WINDOW] = SIZES[code] << 24 | first << 16 | second << 8 | third
+            if (count - self._played) & _COUNT < WINDOW:
+                self._waiting[count % WINDOW] = SIZES[code] << 24 | first << 16 | second << 8 | third
                 self._received = (count + 1) & _COUNT
             return True
         self._received = self._played = count = (count + 1) & _COUNT
@@ -66,7 +65,7 @@ class Lane:
         buffer[1] = second
         buffer[2] = third
         inlet.feed(SIZES[code])
-        return (count - self._told) & _COUNT >= _WINDOW // 2
+        return (count - self._told) & _COUNT >= WINDOW // 2
 
     def catch_up(self, writer: FrameWriter | None) -> bool:
         """Play what waits, and tally if there is a writer. True if work remains."""
@@ -74,7 +73,7 @@ class Lane:
         for _ in range(BURST):
             if self._played == self._received or (inlet.held_by and inlet.patient and inlet.must_wait()):
                 break
-            packet = self._waiting[self._played % _WINDOW]
+            packet = self._waiting[self._played % WINDOW]
             self._played = (self._played + 1) & _COUNT
             if packet == _LOST:
                 inlet.overrun()
@@ -83,7 +82,7 @@ class Lane:
                 buffer[1] = packet >> 8 & 0xFF
                 buffer[2] = packet & 0xFF
                 inlet.feed(packet >> 24)
-        if self.tally_due or (self._played - self._told) & _COUNT >= _WINDOW // 2:
+        if self.tally_due or (self._played - self._told) & _COUNT >= WINDOW // 2:
             if not writer:
                 return True
             self.tally_due = False
@@ -108,10 +107,14 @@ class Lane:
             outlet.end = at = 0
         self._at = at
 
+    def _on_tally(self, played: int) -> None:
+        credit = (played + WINDOW - self._sent) & _COUNT
+        self._credit = credit if credit <= WINDOW else 0
+
     def _lose_until(self, count: int) -> None:
-        if (count - self._received) & _COUNT > _WINDOW or (count - self._played) & _COUNT > _WINDOW:
+        if (count - self._received) & _COUNT > WINDOW or (count - self._played) & _COUNT > WINDOW:
             self._received = self._played = (count - 1) & _COUNT  # out of step: the sender is right
         while self._received != count:
-            self._waiting[self._received % _WINDOW] = _LOST
+            self._waiting[self._received % WINDOW] = _LOST
             self._received = (self._received + 1) & _COUNT
         self.tally_due = self.has_lost = True

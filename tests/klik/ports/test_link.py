@@ -33,8 +33,7 @@ class Pair:
         self.outputs = {cable: panel.add(16 + cable).outlet for cable in self.ports}
         for cable, port in self.ports.items():
             port.outlet.sounding = lambda outlet: no_keys()
-            port.inlet.plans = [Node((port.outlet if echo else self.outputs[cable],))] * 17
-            port.inlet.choose_path()
+            port.inlet.follow([Node((port.outlet if echo else self.outputs[cable],))] * 17)
             self.outputs[cable].connect()
         self.pace = dict.fromkeys(self.ports, 32)
         self.played = {cable: bytearray() for cable in self.ports}

@@ -112,15 +112,18 @@ class Bridge:
         carried = self._link.carried
         if carried == self._carried:
             return
-        self._carried = carried
-        if not carried:
-            self._say("The board has gone: waiting for it.")
-            return
         self._has_answered = True
         for number in carried:
             if number not in self._cables:
                 name, on_message = f"{self._name} cable{number + 1}", partial(self._queue_message, number)
                 self._cables[number] = _Cable(self._system.offer(name, on_message, self._loopback))
+                # One at a time: opening them all can take longer than the board waits for a greeting.
+                self._work.put(self._note_presence)
+                return
+        self._carried = carried
+        if not carried:
+            self._say("The board has gone: waiting for it.")
+            return
         last = f" to cable{carried.stop}" if len(carried) > 1 else ""
         self._say(f"Connected to {self._board.port}: {self._name} cable{carried.start + 1}{last}.")
 
@@ -136,7 +139,7 @@ class Bridge:
         self._work.put(partial(self._on_message, number, message))
 
     def _on_message(self, number: int, message: bytes) -> None:
-        if number not in self._carried:
+        if number not in self._link.carried:
             return  # played later, it would be stale
         if self._link.backlog(number) < _MOST_BACKLOG or _releases(message):
             self._link.send(number, message)

@@ -55,10 +55,11 @@ class Backend:
         candidates = [name] if name else known
         for self.name in candidates:
             self.traits = _TRAITS[self.name]
-            before = _native_threads()
+            before = _threads()
             with contextlib.suppress(self._rtmidi.RtMidiError), quiet():
                 self._probe = self.client("klik", reads=False)
-                self._threads = _native_threads() - before
+                pythons = {str(thread.native_id) for thread in threading.enumerate()}
+                self._client_threads = _threads() - before - pythons
                 return
         cures = " or ".join(_TRAITS[each].cure for each in candidates) or "reinstall python-rtmidi"
         raise KlikError(f"No MIDI backend answers: {cures}.")
@@ -81,7 +82,7 @@ class Backend:
 
     def has_stopped(self) -> bool:
         """RtMidi does not say when JACK's server goes, but the threads of its clients end."""
-        return not self._threads <= _native_threads()
+        return not self._client_threads <= _threads()
 
     def close(self) -> None:
         self._probe.delete()
@@ -111,7 +112,5 @@ def _import_rtmidi() -> ModuleType:
     return module
 
 
-def _native_threads() -> set[str]:
-    """The threads that C libraries have started, where the system lists them."""
-    ours = {str(thread.native_id) for thread in threading.enumerate()}
-    return set(os.listdir(_THREADS)) - ours if _THREADS.is_dir() else set()
+def _threads() -> set[str]:
+    return set(os.listdir(_THREADS)) if _THREADS.is_dir() else set()

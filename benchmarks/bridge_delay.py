@@ -1,0 +1,129 @@
+"""The delay that `klik bridge` adds, between a running JACK server and a pseudo-terminal.
+
+To the board: from the moment a plain JACK client sees a note until its frame can be read.
+From the board: from writing a frame until the bridge has handed the note to JACK.
+"""
+
+import io
+import multiprocessing
+import os
+import random
+import select
+import statistics
+import time
+import tty
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any
+from unittest.mock import patch
+
+import rtmidi
+
+from circuitklik.boards import Board
+from circuitklik.bridge import Bridge
+from circuitklik.system_ports import BackendName, SystemPort, SystemPorts
+from klik.flow import Node
+from klik.inlet import BUFFER
+from klik.ports.frames import FrameWriter
+from klik.ports.lane import BURST, Lane
+from klik.ports.link import Answerer, frames_per_pass
+from klik.ports.panel import Panel
+
+NOTES = 1000
+NOTE = b"\x80\x3c\x00"
+
+
+def run_bridge(path: str, stamps: Connection) -> None:
+    send = SystemPort.send
+
+    def stamped(port: SystemPort, data: bytes) -> None:
+        send(port, data)
+        stamps.send(time.monotonic())
+
+    with patch.object(SystemPort, "send", stamped), SystemPorts(BackendName.JACK) as system:
+        Bridge(Board(path), system, "Benchmark", lambda text: None).run()
+
+
+class IdealBoard:
+    """The firmware's end of the link, with three cables that lead nowhere."""
+
+    def __init__(self) -> None:
+        self.terminal, far_end = os.openpty()
+        tty.setraw(far_end)
+        self.path = os.ttyname(far_end)
+        panel = Panel(3)
+        ports = [panel.add(cable, patient=True) for cable in (1, 2, 3)]
+        self.port = ports[0]
+        self.port.inlet.plans = [Node()] * 17
+        self.link = Answerer([Lane(each.inlet, each.outlet, BUFFER) for each in ports], range(1, 4), 0, bool)
+        self.read_at = self.written_at = 0.0
+        self._writer = FrameWriter(frames_per_pass(3), self._write)
+
+    def serve_until(self, done: Callable[[], object]) -> None:
+        while not done():
+            if select.select([self.terminal], [], [], 0.002)[0]:
+                self.read_at = time.monotonic()
+                self._take(io.BytesIO(os.read(self.terminal, 4096)))
+            self.answer()
+
+    def rest(self) -> None:
+        end = time.monotonic() + random.uniform(0.002, 0.008)
+        self.serve_until(lambda: time.monotonic() > end)
+
+    def answer(self) -> None:
+        self.link.work(self._writer)
+        if self._writer.end:
+            self._writer.flush()
+
+    def _take(self, stream: io.BytesIO) -> None:
+        read = self.link.reader(lambda buffer, _: stream.readinto(buffer))
+        while not read(BURST):
+            pass
+
+    def _write(self, buffer: bytearray, start: int, count: int) -> int:
+        self.written_at = time.monotonic()
+        return os.write(self.terminal, buffer[start : start + count])
+
+
+def index_of(client: Any, ending: str) -> list[int]:
+    return [index for index, name in enumerate(client.get_ports()) if name.endswith(ending)]
+
+
+def to_the_board(board: IdealBoard) -> list[float]:
+    player, witness = rtmidi.MidiOut(rtmidi.API_UNIX_JACK), rtmidi.MidiIn(rtmidi.API_UNIX_JACK)
+    board.serve_until(lambda: index_of(player, "Benchmark cable4"))
+    player.open_port(index_of(player, "Benchmark cable2")[0], "player")
+    witness.open_port(index_of(witness, ":player")[0])
+    seen: list[float] = []
+    witness.set_callback(lambda *_: seen.append(time.monotonic()))
+    time.sleep(0.1)
+    delays = []
+    for count in range(NOTES):
+        board.rest()
+        player.send_message(NOTE)
+        board.serve_until(lambda count=count: min(board.port.inlet.messages, len(seen)) > count)
+        delays.append(board.read_at - seen[count])
+    return delays
+
+
+def from_the_board(board: IdealBoard, stamps: Connection) -> list[float]:
+    delays = []
+    for _ in range(NOTES):
+        board.rest()
+        board.port.outlet.put(*NOTE)
+        board.answer()
+        delays.append(stamps.recv() - board.written_at)
+    return delays
+
+
+def main() -> None:
+    board = IdealBoard()
+    stamps, far_end = multiprocessing.Pipe(duplex=False)
+    multiprocessing.Process(target=run_bridge, args=(board.path, far_end), daemon=True).start()
+    for way, delays in ("to", to_the_board(board)), ("from", from_the_board(board, stamps)):
+        centiles = statistics.quantiles(delays, n=100)
+        print(f"{way} the board: median {centiles[49] * 1000:.2f} ms, 99% under {centiles[98] * 1000:.2f} ms")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint docs
 
 run: .venv/ready
 	$(BIN)/klik sim --demo
@@ -14,6 +14,9 @@ lint: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy boot.py code.py safemode.py
+
+docs: .venv/ready
+	$(BIN)/python -m circuitklik.pipe_page docs
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -5,12 +5,18 @@ import sys
 import typer
 
 from circuitklik.commands.bridge import bridge
+from circuitklik.commands.check import check
+from circuitklik.commands.install import install
 from circuitklik.commands.midex8 import midex8
+from circuitklik.commands.pipes import pipes
 from circuitklik.commands.sim import sim
 from circuitklik.errors import KlikError
 from klik import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(install)
+app.command()(check)
+app.command()(pipes)
 app.command()(sim)
 app.command()(bridge)
 app.command()(midex8)

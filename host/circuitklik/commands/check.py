@@ -1,0 +1,46 @@
+"""`klik check`: a settings file, as the board will read it."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from circuitklik import circuitpy
+from circuitklik.errors import KlikError
+
+_FILE = Path("settings.toml")
+
+
+def check(
+    file: Annotated[
+        Path | None, typer.Argument(help="By default settings.toml in this folder, or else on the board.")
+    ] = None,
+) -> None:
+    """Name the mistakes in a settings file, and show the routing that results."""
+    from circuitklik.overview import show_routing
+    from circuitklik.pipe_folder import DesktopCatalog
+    from circuitklik.settings_file import read_settings
+    from circuitklik.terminal import say, warn
+
+    path = file or _usual_file()
+    if os.path.isdir(path):
+        path /= _FILE
+    catalog = DesktopCatalog(path.parent)
+    settings = read_settings(path, catalog)
+    show_routing(settings)
+    say()
+    mistakes = [*catalog.failures.values(), *settings.mistakes]
+    for mistake in mistakes:
+        warn(mistake)
+    if mistakes:
+        raise typer.Exit(1)
+    say(f"{path} has no mistakes.")
+
+
+def _usual_file() -> Path:
+    if _FILE.is_file():
+        return _FILE
+    if not circuitpy.find_drives():
+        raise KlikError(f"There is no {_FILE} here, and no CIRCUITPY drive: name the file.")
+    return circuitpy.find_drive() / _FILE

@@ -1,0 +1,46 @@
+"""`klik install`: the firmware onto a CIRCUITPY drive."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from circuitklik import circuitpy
+from circuitklik.drive import root
+from circuitklik.errors import KlikError
+from klik import VERSION
+
+_MADE_FOR_CIRCUITPYTHON = 10
+
+
+def install(
+    drive: Annotated[
+        Path | None, typer.Argument(help="A drive or a folder; by default the one CIRCUITPY drive.")
+    ] = None,
+) -> None:
+    """Copy the firmware to a board. Your settings and your own pipes stay."""
+    from circuitklik import installer
+    from circuitklik.terminal import progress, say, warn
+
+    drive = drive or circuitpy.find_drive()
+    if not os.path.isdir(drive):
+        raise KlikError(f"{drive} is not a drive or a folder: plug the board in, or make the folder.")
+    if circuitpy.is_bootloader(drive):
+        raise KlikError(f"{drive} is a board's bootloader: {circuitpy.NEEDS_CIRCUITPYTHON}.")
+    if drive.samefile(root()):
+        raise KlikError(f"{drive} is where the firmware is copied from: name the board's drive.")
+    if (version := circuitpy.major_version(drive)) and version < _MADE_FOR_CIRCUITPYTHON:
+        warn(f"This board has CircuitPython {version}: update it to {_MADE_FOR_CIRCUITPYTHON} or later.")
+
+    with progress() as report:
+        plan = installer.install(drive, report)
+    for name, copy in plan.copies.items():
+        say(f"Your {name} is kept as {copy}.")
+    if not (plan.written or plan.removed):
+        say(f"{drive} already has CircuitKlik {VERSION}.")
+        return
+    say(f"CircuitKlik {VERSION} is on {drive}: {len(plan.written)} written, {len(plan.removed)} removed.")
+    if plan.keeps_settings:
+        say("Your settings.toml is as it was.")
+    say("Eject the drive, then unplug the board and plug it in again.")

@@ -1,0 +1,50 @@
+"""Shows the routing that settings result in."""
+
+from collections.abc import Iterator
+
+from circuitklik.terminal import say, show_table
+from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.settings import export, schema
+from klik.settings.model import Settings
+
+
+def show_routing(settings: Settings) -> None:
+    thru = [jack - JACK + THRU for jack in settings.thru_jacks()]
+    virtual = [port for port in settings.ports(VIRTUAL) if _is_in_use(settings, port)]
+    inputs = settings.ports(JACK, CABLE) + virtual + thru
+    show_table(("Input", "Slot", "Goes to"), (_route(settings, port) for port in inputs))
+    if others := [*_slots(settings), *_clocks(settings), *_channel_map(settings)]:
+        say()
+        show_table(("", ""), others)
+
+
+def _is_in_use(settings: Settings, virtual: int) -> bool:
+    sources = settings.ports(JACK, CABLE)
+    return bool(settings.targets(virtual)) or any(virtual in settings.targets(port) for port in sources)
+
+
+def _route(settings: Settings, port: int) -> tuple[str, str, str]:
+    slot = settings.get(f"{port_name(port)}.slot")
+    name = f"{port_name(port - THRU + JACK)} in thru" if port >= THRU else port_name(port)
+    return name, f"slot{slot}" if slot else "", ", ".join(map(port_name, settings.targets(port))) or "nowhere"
+
+
+def _slots(settings: Settings) -> Iterator[tuple[str, str]]:
+    for slot in schema.numbers_of("slot#"):
+        key = f"slot{slot}.pipes"
+        if pipes := settings.get(key):
+            yield f"slot{slot}", "\n".join(export.written(settings, key, (each,))[2:-2] for each in pipes)
+
+
+def _clocks(settings: Settings) -> Iterator[tuple[str, str]]:
+    for number in schema.numbers_of("clock#"):
+        run, bpm, mtc, fps = (settings.get(f"clock{number}.{key}") for key in ("run", "bpm", "mtc", "fps"))
+        if sends := [f"{bpm / 10} bpm"] * run + [f"time code at {fps} fps"] * mtc:
+            yield f"clock{number}", f"{' and '.join(sends)} into virtual{number}"
+
+
+def _channel_map(settings: Settings) -> Iterator[tuple[str, str]]:
+    for channel in schema.numbers_of("channel#"):
+        if (targets := settings.get(f"channel{channel}.to")) != (channel,):
+            outcome = "becomes " + ", ".join(map(str, targets)) if targets else "is muted"
+            yield f"channel{channel}", f"{outcome} on cable1 and jack1"

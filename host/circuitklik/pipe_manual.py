@@ -1,0 +1,66 @@
+"""What a pipe declares about itself, put into words."""
+
+import inspect
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from klik.pipe import Choice, Modes, Number
+from klik.slots.declaration import Pipe
+
+
+class Form(NamedTuple):
+    """One way to write a pipe: each of its modes has its own."""
+
+    words: tuple[str, ...] = ()
+    parameters: tuple[Number, ...] = ()
+
+
+def paragraphs(pipe: Pipe) -> list[str]:
+    text = inspect.cleandoc(pipe.module.get("__doc__") or "It has no description.")
+    return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
+
+
+def usage(pipe: Pipe) -> list[str]:
+    return [" ".join((pipe.name, *form.words)) for form in _forms(pipe.parameters)]
+
+
+def parameters(pipe: Pipe) -> list[tuple[str, str, str, str]]:
+    """Each parameter's name, its values in words and as a byte, and its default."""
+    rows = (
+        (each.name, each._describe(), _bytes(each), "" if each.default is None else each._show(each.default))
+        for form in _forms(pipe.parameters)
+        for each in form.parameters
+    )
+    return list(dict.fromkeys(rows))
+
+
+def _forms(waiting: Sequence[Number], so_far: Form = Form()) -> Iterator[Form]:  # noqa: B008
+    if not waiting:
+        yield so_far
+        return
+    parameter, *rest = waiting
+    if isinstance(parameter, Modes):
+        choices = [
+            (word, parameter.default == value, following)
+            for value, (word, following) in enumerate(
+                zip(parameter._words, parameter._following, strict=True)
+            )
+        ]
+    else:
+        choices = [(f"<{parameter.name}>", parameter.default is not None, ())]
+    for word, is_optional, following in choices:
+        words = (*so_far.words, f"[{word}]" if is_optional else word)
+        yield from _forms([*following, *rest], Form(words, (*so_far.parameters, parameter)))
+
+
+def _bytes(parameter: Number) -> str:
+    values = list(
+        parameter._values if isinstance(parameter, Choice) else filter(parameter._allows, range(128))
+    )
+    runs: list[list[int]] = []
+    for value in values:
+        if runs and runs[-1][-1] == value - 1:
+            runs[-1].append(value)
+        else:
+            runs.append([value])
+    return ", ".join(f"{run[0]:02X}" + f"-{run[-1]:02X}" * (len(run) > 1) for run in runs)

@@ -11,6 +11,7 @@ from circuitklik.sim.wire import Listener
 if TYPE_CHECKING:
     from circuitklik.sim.board import Board
 
+LOOP_MODULE = "klik.loop"
 PASS_US = 160
 _TICK_RATE = 1024
 _UNITS = {"state machine": 8, "DMA channel": 12, "UART0": 1, "UART1": 1}
@@ -113,8 +114,12 @@ class Chip:
     def uptime(self) -> int:
         return self.timeline.now - self._reset_at
 
-    def begin_pass(self) -> int:
-        """Charge one pass of the loop, or skip to when it next has work. Returns milliseconds since reset."""
+    @property
+    def milliseconds(self) -> int:
+        return self.ticks * 1000 // _TICK_RATE
+
+    def begin_pass(self) -> None:
+        """Charge one pass of the loop, or skip to when it next has work."""
         if self._passes_owed:
             self._passes_owed -= 1
             self.processor.spend(PASS_US)
@@ -122,8 +127,7 @@ class Chip:
             self.processor.doze(skip)
         else:
             self.processor.spend(PASS_US)
-        self._pass_ms = self.ticks * 1000 // _TICK_RATE
-        return self._pass_ms
+        self._pass_ms = self.milliseconds
 
     def stir(self) -> None:
         """Note that something has come in or changed, which the loop may have to act on."""

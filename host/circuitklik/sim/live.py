@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from circuitklik.sim.realtime import run_in_real_time
-from circuitklik.sim.simulator import Simulator
+from circuitklik.sim.simulator import CTRL_C, Simulator
 from circuitklik.system_ports import SystemPort, SystemPorts
 
 
@@ -31,7 +31,7 @@ class LiveSimulator:
             threading.Thread(target=self._read_keys, name="keys", daemon=True).start()
             print("Press Enter for the menu, or Ctrl-C to stop.", flush=True)
             run_in_real_time(self._simulator, self._exchange)
-        self._simulator.halt()
+        self._simulator.type(CTRL_C)  # on which the firmware releases what sounds
         self._pass_on_outputs()
 
     def stop(self) -> None:

@@ -17,6 +17,7 @@ from circuitklik.sim.layout import MOST_BOARDS, with_bus_on
 from circuitklik.sim.models import MODELS
 from circuitklik.sim.timeline import MS, SECOND, Timeline
 
+CTRL_C = "\x03"
 _SETTINGS = "settings.toml"
 _QUIET_MS = 20
 # How long to wait for an input that the board does not take, or for an output that never ends.
@@ -123,9 +124,9 @@ class Simulator:
 
     def wait_until(self, condition: Callable[[], object], most_ms: float = 10_000) -> bool:
         end = self.now_ms + most_ms
-        while not condition() and self.now_ms < end:
+        while not (met := bool(condition())) and self.now_ms < end:
             self.timeline.run(MS)
-        return bool(condition())
+        return met
 
     def settle(self, quiet_ms: int = _QUIET_MS) -> None:
         """Run until all that was played is in, no board is starting, and the outputs are quiet."""
@@ -158,13 +159,9 @@ class Simulator:
 
     def type(self, text: str) -> None:
         self.board.type(_encoded(text))
+        if CTRL_C in text and self.board.usb.console.connected:
+            self.wait_until(lambda: self.board.state is not State.RUNNING)
         self.settle()
-
-    def halt(self) -> None:
-        """Type Ctrl-C, on which the firmware releases what sounds, and wait until it has ended."""
-        self.board.type(b"\x03")
-        self.wait_until(lambda: self.board.state is not State.RUNNING)
-        self._await_quiet()
 
     def save(self, name: str, text: str | bytes, board: int = 1) -> None:
         """Save a file as a host would, and run until it has taken effect."""

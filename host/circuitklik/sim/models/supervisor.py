@@ -1,8 +1,9 @@
 """`supervisor` and `time`."""
 
+import sys
 from enum import Enum
 
-from circuitklik.sim.chip import Chip
+from circuitklik.sim.chip import LOOP_MODULE, Chip
 from circuitklik.sim.interpreter import ReloadException
 from circuitklik.sim.models.usb import set_names
 from circuitklik.sim.timeline import SECOND
@@ -55,7 +56,12 @@ class Runtime:
 
 def supervisor(chip: Chip) -> dict[str, object]:
     def ticks_ms() -> int:
-        return (chip.begin_pass() + _TICKS_AT_RESET) % _TICKS_PERIOD
+        # Only between the loop's passes is it safe to skip: any other caller is in the middle of its work.
+        if sys._getframe(1).f_globals.get("__name__") == LOOP_MODULE:
+            chip.begin_pass()
+        else:
+            chip.processor.spend(_CLOCK_READ_US)
+        return (chip.milliseconds + _TICKS_AT_RESET) % _TICKS_PERIOD
 
     def reload() -> None:
         raise ReloadException

@@ -127,6 +127,10 @@ class SystemPorts:
         """Open the one port whose name holds `name`; without a name, the only CircuitKlik's first cable."""
         return self._attach(name or "CircuitKlik", lambda names, _: _device(names, name), on_message)
 
+    def listen(self, name: str, on_message: OnMessage) -> None:
+        """Read one of `names`, and leave its other direction free."""
+        self._attach(name, lambda names, _: _device(names, name), on_message, writes=False)
+
     def names(self) -> list[str]:
         """The ports that can be read."""
         with self._backend.failing_as("The MIDI ports cannot be listed: restart the MIDI server."):
@@ -158,15 +162,16 @@ class SystemPorts:
                 self._backend.close()
 
     def _attach(
-        self, name: str, choose: Callable[[list[str], bool], str], on_message: OnMessage
+        self, name: str, choose: Callable[[list[str], bool], str], on_message: OnMessage, writes: bool = True
     ) -> SystemPort:
         clients = []
         with self._backend.failing_as(f"The MIDI port {name!r} is busy: close the program that has it open."):
             try:
                 for reads in (True, False):
                     clients.append(client := self._backend.client("klik", reads))
-                    names = client.get_ports()
-                    client.open_port(names.index(choose(names, reads)), "in" if reads else "out")
+                    if reads or writes:
+                        names = client.get_ports()
+                        client.open_port(names.index(choose(names, reads)), "in" if reads else "out")
             except Exception:
                 for client in clients:
                     client.delete()

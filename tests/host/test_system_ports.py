@@ -111,3 +111,10 @@ def test_no_server_is_one_line(jack_server, monkeypatch):
 def test_a_library_that_cannot_load_is_one_line():
     out, errors = run_python("import sys; sys.modules['rtmidi'] = None" + TRY)
     assert (out.startswith("python-rtmidi cannot load"), out.count("\n"), errors) == (True, 1, "")
+
+
+def test_a_listener_reads_a_port_by_its_listed_name(system):
+    heard = []
+    port = system.offer("Watched", print)
+    system.listen(next(name for name in system.names() if name.endswith("Watched")), heard.append)
+    assert wait_until(lambda: port.send(NOTE) or heard, "the note")[0] == NOTE

@@ -1,7 +1,13 @@
 """The simulator as tests like it: MIDI as hex text, and one call to play, settle and read."""
 
+import sys
+from pathlib import Path
+
 from circuitklik.sim.simulator import Simulator
 from recorded import MessageCutter
+
+KLIK = Path(sys.executable).with_name("klik")
+MIDI_FILES = Path(__file__).parents[2] / "shared" / "midi-files"  # other people's: often absent
 
 
 def to_bytes(data):

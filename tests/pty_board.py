@@ -3,15 +3,12 @@
 import contextlib
 import os
 import subprocess
-import sys
 import time
 import tty
-from pathlib import Path
 
+from bench import KLIK
 from circuitklik.sim.realtime import run_in_real_time
 from jack import PATIENCE_S
-
-KLIK = Path(sys.executable).with_name("klik")
 
 
 class PtyBoard:

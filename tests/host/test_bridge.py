@@ -3,11 +3,11 @@
 import random
 import subprocess
 import sys
-from pathlib import Path
 
 import mido
 import pytest
 
+from bench import KLIK, MIDI_FILES
 from circuitklik import bridge as bridge_module
 from circuitklik.boards import Board
 from circuitklik.errors import KlikError
@@ -18,10 +18,9 @@ from jack import running_jack
 if sys.platform == "win32":
     pytest.skip("Windows has no pseudo-terminals", allow_module_level=True)
 
-from pty_board import KLIK, BridgeProcess, PtyBoard
+from pty_board import BridgeProcess, PtyBoard
 
 PRESS, RELEASE, PEDAL_DOWN, PEDAL_UP = b"\x92\x3c\x40", b"\x82\x3c\x00", b"\xb2\x40\x7f", b"\xb2\x40\x00"
-SHARED = Path(__file__).parents[3] / "shared" / "midi-files"
 
 
 @pytest.fixture
@@ -77,10 +76,10 @@ def made_up_music():
 
 
 def real_music():
-    if not SHARED.is_dir():
+    if not MIDI_FILES.is_dir():
         pytest.skip("other people's performances and dumps are not beside the checkout")
-    piece = mido.MidiFile(SHARED / "vienna4x22" / "Schubert_D783_no15_p01.mid")
-    dump = Splitter().split((SHARED / "edisyn" / "YamahaFS1RFseq.syx").read_bytes())
+    piece = mido.MidiFile(MIDI_FILES / "vienna4x22" / "Schubert_D783_no15_p01.mid")
+    dump = Splitter().split((MIDI_FILES / "edisyn" / "YamahaFS1RFseq.syx").read_bytes())
     return [*(bytes(message.bytes()) for message in piece if not message.is_meta), *dump]
 
 

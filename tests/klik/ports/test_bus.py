@@ -1,10 +1,10 @@
 import json
 import random
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+
+from bench import KLIK
 
 PRESS, RELEASE = "90 3C 40", "80 3C 00"
 ACROSS = "[jack1]\nto = ['jack5']\n[jack6]\nto = ['jack2']\n"
@@ -40,7 +40,7 @@ def test_a_stack_of_four_routes_through_a_slot_and_survives_the_loss_of_a_board(
         ({"power": "on", "board": 2}, {}),
         ({"to": "jack6", "send": PRESS}, {"jack15": "90 48 40"}),
     ]
-    command = [Path(sys.executable).with_name("klik"), "sim", "--stdio", "--boards", "4"]
+    command = [KLIK, "sim", "--stdio", "--boards", "4"]
     requests = "".join(json.dumps(request) + "\n" for request, _ in steps)
     done = subprocess.run(command, input=requests, capture_output=True, text=True, timeout=300, check=True)
     answers = [json.loads(line) for line in done.stdout.splitlines()]

@@ -1,6 +1,6 @@
 """CircuitPython runs this after boot.py, and again whenever a file on the drive is saved."""
 
 if __name__ == "__main__":
-    from klik.device import run
+    from klik.main import run
 
     run()

@@ -13,7 +13,7 @@ import usb.util
 
 from circuitklik.errors import KlikError
 from circuitklik.system_ports import SystemPorts
-from klik.flow import Node
+from klik.node import Node
 from klik.inlet import BATCH, BUFFER, SYSTEM
 from klik.names import CABLE, JACK
 from klik.ports.panel import Panel

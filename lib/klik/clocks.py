@@ -42,6 +42,7 @@ class Pulse(Source):
         super().__init__(clocks.router.panel.pool)
         self.held = clocks.no_keys
         self._router = clocks.router
+        self._flow = clocks.router.flow()
         self._index = index
         now = ticks_ms()
         into_cycle = monotonic_ns() // 1_000_000 % _CYCLE_MS
@@ -72,7 +73,7 @@ class Pulse(Source):
     def send(self, status: int, first: int = 0) -> None:
         router = self._router
         self.pool.sender = self
-        router.panel.flow.play(self, router.network.clocks[self._index], status, first, 0)
+        self._flow.play(self, router.network.clocks[self._index], status, first, 0)
 
     def fire(self, audible: bool) -> None:
         if audible:

@@ -8,6 +8,7 @@ from micropython import const
 
 from klik import console
 from klik.midi import DATA_BYTES, KIND, NO_KEY, PEDAL, is_press, key_of
+from klik.node import Node
 from klik.notes import Notes
 from klik.pool import Pool
 from klik.source import Source
@@ -29,18 +30,6 @@ _NO_RELEASES = const(1)  # they have been sent from memory; pipes still see the 
 _NOTHING = const(2)
 
 _TOO_MANY = OverflowError()
-
-
-class Node:
-    """Pipes to run (`pipes`, by kind of message), or else `branches` to take, or else `outlets`."""
-
-    def __init__(self, outlets: "tuple[Outlet, ...]" = ()) -> None:
-        self.pipes: list[Send] | None = None
-        self.past: Node | None = None  # where a message goes on if the pipes fail
-        self.name = ""  # of the pipe, where there is only one
-        self.branches: tuple[Node, ...] = ()  # last first
-        self.outlets = outlets
-        self.detours: dict[int, Node] | None = None  # by tag: stand-ins for this node
 
 
 class Flow:
@@ -119,20 +108,6 @@ class Flow:
             push(node, status, first, second)
 
         return leave
-
-    def each_held(self, source: Source, send: "Send") -> None:
-        """Call `send` with a release for every key that a source holds."""
-        held = source.held
-        if not any(held):
-            return
-        for key in range(PEDAL + 1):
-            channels = held[key]
-            channel = 0
-            while channels:
-                if channels & 1:
-                    send((0xB0 if key == PEDAL else 0x80) | channel, 64 if key == PEDAL else key, 0)
-                channels >>= 1
-                channel += 1
 
     def rehearse(self, source: Source, node: Node, status: int, first: int) -> None:
         """Show a release to the pipes, and send nothing."""

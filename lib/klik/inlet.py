@@ -16,7 +16,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
 
-    from klik.flow import Flow, Node
+    from klik.flow import Flow
+    from klik.node import Node
     from klik.outlet import Outlet
     from klik.sysex.reader import CommandReader
 
@@ -26,10 +27,10 @@ _SYSEX_SILENCE_MS = const(500)
 _SENSING_SILENCE_MS = const(330)  # the standard's 300 ms, and its 10% margin
 
 
-def views_of(buffer: bytearray) -> list[memoryview]:
+def views_of(buffer: bytearray, most: int = 0) -> list[memoryview]:
     """The buffer's first 0, 1, 2... bytes: slicing it later would allocate."""
     whole = memoryview(buffer)
-    return [whole[:count] for count in range(len(buffer) + 1)]
+    return [whole[:count] for count in range((most or len(buffer)) + 1)]
 
 
 BUFFER = bytearray(BATCH)
@@ -39,8 +40,10 @@ VIEWS = views_of(BUFFER)
 class Inlet(Source):
     plans: "list[Node]"
     """Where the messages of each channel go; the router sets them."""
+    flow: "Flow"
+    """The router sets it before any plan needs it."""
 
-    def __init__(self, pool: Pool, flow: "Flow", patient: bool = False) -> None:
+    def __init__(self, pool: Pool, patient: bool = False) -> None:
         super().__init__(pool, patient)
         self.held = no_keys()
         self.messages = 0
@@ -53,7 +56,6 @@ class Inlet(Source):
         self.lanes: list[tuple[Outlet, ...]] = [()] * 16  # the plans' outlets, unless `tracked`
         self.tracked = False  # messages go through `klik.flow`
         self.has_pipes = False
-        self._flow = flow
         self._status = 0  # of a message that the tuned loop leaves alone
         self._first = -1
         self._incomplete = 0  # bytes of it so far
@@ -145,7 +147,7 @@ class Inlet(Source):
     def route(self, status: int, first: int, second: int) -> None:
         plan = self.plans[status & 15 if status < 0xF0 else SYSTEM]
         if self.tracked:
-            self._flow.play(self, plan, status, first, second)
+            self.flow.play(self, plan, status, first, second)
             if not (self.has_pipes or self.remembered):
                 self._choose_path()
             return
@@ -159,7 +161,7 @@ class Inlet(Source):
             self.held[key] &= ~(1 << (status & 15))
 
     def rehearse(self, status: int, first: int, second: int) -> None:
-        self._flow.rehearse(self, self.plans[status & 15], status, first)
+        self.flow.rehearse(self, self.plans[status & 15], status, first)
 
     def follow(self, plans: "list[Node]") -> None:
         self.plans = plans
@@ -186,7 +188,7 @@ class Inlet(Source):
         self.pool.sender = self
         self._sensing = False
         self._cut_short(0)
-        self._flow.each_held(self, self.route)
+        self.each_held(self.route)
 
     def overrun(self) -> None:
         """Bytes were lost, and releases may have been among them."""

@@ -1,7 +1,7 @@
 """Compiles the settings into a plan for every input: all deciding is done here, none per message."""
 
-from klik.flow import Node
 from klik.names import BUS, CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.node import Node
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ class Network:
         self._router = router
         self._settings = settings = router.settings
         self._thru_jacks = settings.thru_jacks() if thru else []
-        self._folded = () if router.bridged else tuple(range(router.native_cables, settings.cables))
+        self._folded = () if router.bridged else tuple(range(router.panel.native_cables, settings.cables))
         self._fold = settings.get("usb.fold")
         self._entries: dict[tuple[Ports, int], Node] = {}
         self._unbound: list[tuple[Chain, Ports, int]] = []
@@ -93,7 +93,7 @@ class Network:
             from klik.slots import gates
 
             self.ways_to_pipes.append(targets)
-            return gates.channel_map(self._router.panel.flow, targets, node)
+            return gates.channel_map(self._router.flow(), targets, node)
         return node
 
     def _input(self, number: int, running: int) -> Node:
@@ -107,7 +107,7 @@ class Network:
 
         self.ways_to_pipes.append((thru, types))
         nodes = self._entry((thru,), running), self._entry((number,), running)
-        return gates.by_type(self._router.panel.flow, types, *nodes)
+        return gates.by_type(self._router.flow(), types, *nodes)
 
     def _slot(self, port: int) -> int:
         """An input's slot, if there is anything in it."""

@@ -11,9 +11,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from klik.flow import Node
+    from klik.flow import Flow
     from klik.inlet import Inlet
     from klik.loop import Job
+    from klik.node import Node
     from klik.outlet import Outlet
     from klik.ports.panel import Panel
     from klik.settings.model import Settings
@@ -24,10 +25,9 @@ class Router:
     network: Network
     """The one in force."""
 
-    def __init__(self, panel: "Panel", settings: "Settings", native_cables: int, jobs: "list[Job]") -> None:
+    def __init__(self, panel: "Panel", settings: "Settings", jobs: "list[Job]") -> None:
         self.panel = panel
         self.settings = settings
-        self.native_cables = native_cables
         self.bridged = False
         self.thru = False
         self.can_thru = False
@@ -35,15 +35,27 @@ class Router:
         self._jobs = jobs
         self._networks: list[Network] = []
         self._workshop: Workshop | None = None
-        panel.flow.on_fault = self._bypass
+        self._flow: Flow | None = None
+        panel.on_bridge = self._set_bridged
         for port in panel.ports.values():
             port.outlet.sounding = self._sounding
+
+    def flow(self) -> "Flow":
+        """Plain routes need none, until they change under a held note."""
+        if not self._flow:
+            from klik.flow import Flow
+
+            self._flow = Flow(self.panel.pool)
+            self._flow.on_fault = self._bypass
+            for port in self.panel.ports.values():
+                port.inlet.flow = self._flow
+        return self._flow
 
     def workshop(self) -> "Workshop":
         if not self._workshop:
             from klik.slots.workshop import Workshop
 
-            self._workshop = Workshop(self.panel.flow, self.settings)
+            self._workshop = Workshop(self.flow(), self.settings)
             self._jobs.append(self._workshop.timers)
         return self._workshop
 
@@ -58,6 +70,8 @@ class Router:
             networks = [Network(self, False)]
             if self.settings.thru_jacks() and not self.settings.is_follower:
                 networks.append(Network(self, True))  # made now, so that switching takes no time
+            if len(networks) > 1 or any(any(port.inlet.held) for port in self.panel.ports.values()):
+                self.flow()
         except MemoryError:
             if self._workshop:
                 self._workshop.begin()
@@ -77,22 +91,25 @@ class Router:
 
     def release_all(self) -> None:
         """End every note and pedal that is sounding."""
-        flow = self.panel.flow
         for port in self.panel.ports.values():
-            flow.pool.sender = port.inlet
-            flow.each_held(port.inlet, port.inlet.route)
+            self.panel.pool.sender = port.inlet
+            port.inlet.each_held(port.inlet.route)
         self._silence_pipes()
+
+    def _set_bridged(self, bridged: bool) -> None:
+        self.bridged = bridged
+        self.rebuild()
 
     def _switch(self, network: Network) -> None:
         pool = self.panel.pool
         sender = getattr(pool, "sender", None)
-        if self._networks:
+        if self._networks and self._flow:
             if network.ways_to_pipes != self.network.ways_to_pipes:
                 self._lift_keys_off_pipes()
             for number, port in self.panel.ports.items():
                 if not port.inlet.tracked:
                     self._remember_held(port.inlet, network.plans[number])
-            self.panel.flow.notes.age()
+            self._flow.notes.age()
         self.network = network
         network.switch_on()
         for number, port in self.panel.ports.items():
@@ -115,23 +132,25 @@ class Router:
             for channel in range(16 if held[key] else 0):
                 if held[key] >> channel & 1:
                     outlets = inlet.plans[channel].outlets
-                    self.panel.flow.notes.add(inlet, key, channel << 4 | channel, key, outlets)
+                    self.flow().notes.add(inlet, key, channel << 4 | channel, key, outlets)
 
     def _lift_keys_off_pipes(self) -> None:
         """A pipe that is about to lose its input would hold its keys for ever, and an arpeggio with them."""
         for port in self.panel.ports.values():
             if port.inlet.has_pipes:
-                self.panel.flow.each_held(port.inlet, port.inlet.rehearse)
+                port.inlet.each_held(port.inlet.rehearse)
         self._silence_pipes()
 
     def _silence_pipes(self) -> None:
         if self._workshop:
             self._workshop.timers.silence()
-        self.panel.flow.release_strays()
+        if self._flow:
+            self._flow.release_strays()
 
     def _sounding(self, outlet: "Outlet") -> "array[int]":
         keys = no_keys()
-        self.panel.flow.notes.add_sounding(outlet, keys)
+        if self._flow:
+            self._flow.notes.add_sounding(outlet, keys)
         for port in self.panel.ports.values():
             inlet = port.inlet
             if not inlet.tracked and any(inlet.held):

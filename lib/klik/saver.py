@@ -7,7 +7,10 @@ from klik.ticks import since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from klik.settings.flash import Flash
+    from klik.settings.model import Settings
 
 _SETTLE_MS = const(1000)  # after the last change
 _LONGEST_MS = const(10_000)  # after the first
@@ -15,14 +18,23 @@ _SILENCE_MS = const(200)  # short enough to fit between two bytes of Active Sens
 
 
 class Saver:
-    def __init__(self, flash: "Flash") -> None:
-        self.flash = flash
+    def __init__(self, nvm: "Any", settings: "Settings", flash: "Flash | None") -> None:
+        """`flash` is None if it was blank at boot."""
+        self._nvm, self._settings, self._flash = nvm, settings, flash
         self.pending = False
         self._needs_erase = False
         self._first_at = self._last_at = 0
 
+    @property
+    def flash(self) -> "Flash":
+        if not self._flash:
+            from klik.settings.flash import Flash
+
+            self._flash = Flash(self._nvm, self._settings)
+        return self._flash
+
     def schedule(self, now: int) -> None:
-        if self.flash.refusal:
+        if (self._flash or not self._nvm) and self.flash.refusal:
             console.say_once("Changes will not last: %s." % self.flash.refusal)
         if not self.pending:
             self.pending = True

@@ -8,6 +8,7 @@ from klik.pool import Pool, Tap
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.outlet import Outlet
+    from klik.pipe import Send
 
 _count = 0
 
@@ -43,6 +44,18 @@ class Source:
                 return True
         self.held_by = None
         return False
+
+    def each_held(self, send: "Send") -> None:
+        """Call `send` with a release for every key that it holds."""
+        held = self.held
+        for key in range(PEDAL + 1 if any(held) else 0):
+            channels = held[key]
+            channel = 0
+            while channels:
+                if channels & 1:
+                    send((0xB0 if key == PEDAL else 0x80) | channel, 64 if key == PEDAL else key, 0)
+                channels >>= 1
+                channel += 1
 
     def tap_on(self, outlet: "Outlet") -> "Tap | None":
         tap = self.taps

@@ -1,54 +1,80 @@
 """What boot.py does. It prints nothing: CircuitPython would write that to the drive, which takes a second."""
 
-import board
+from binascii import crc32
+
 import microcontroller
 import supervisor
 import usb_cdc
 import usb_midi
 
-from klik import recovery
-from klik.settings.flash import Flash
-from klik.settings.load import read_file
-from klik.settings.model import Settings
-from klik.settings.packing import mark_of
+from klik import NAME
+from klik.recovery import USB_MARK, memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from klik.slots.catalog import Catalog
+    from typing import Any
+
+    from klik.settings.model import Settings
 
 _IDENTITY = ("manufacturer", "product", "vid", "pid", "in_name", "out_name")
 
 
-def load_settings(catalog: "Catalog | None" = None) -> tuple[Settings, Flash]:
-    settings = Settings(board.board_id, catalog)
-    flash = Flash(getattr(microcontroller, "nvm", None), settings)
-    read_file("/settings.toml", settings, flash.load)
-    return settings, flash
-
-
 def set_up_usb() -> None:
     """Whatever goes wrong, USB and the drive come up; code.py reads the settings again and reports."""
+    identity: list[Any] = [None] * len(_IDENTITY)
     try:
         usb_cdc.enable(console=True, data=True)
-        settings = load_settings()[0]
+        if has_saved_changes() or _file_may_name_it():
+            from klik.settings.stored import load_settings
+
+            identity = _identity(load_settings()[0])
     except Exception:
-        settings = Settings(board.board_id)
-    maker, product, vid, pid, in_name, out_name = (settings.get("usb." + key) for key in _IDENTITY)
-    supervisor.set_usb_identification(manufacturer=maker, product=product, vid=vid or -1, pid=pid or -1)
+        pass
+    maker, product, vid, pid, in_name, out_name = identity
+    product = product or NAME
+    supervisor.set_usb_identification(
+        manufacturer=maker or NAME, product=product, vid=vid or -1, pid=pid or -1
+    )
     usb_midi.set_names(
         streaming_interface_name=product,
         audio_control_interface_name=product,
         in_jack_name=in_name or product + " In",
         out_jack_name=out_name or product + " Out",
     )
-    recovery.memory[recovery.USB_MARK : recovery.USB_MARK + 2] = _identity_mark(settings)
+    memory[USB_MARK : USB_MARK + 2] = _mark(identity)
 
 
-def usb_is_as_set(settings: Settings) -> bool:
+def has_saved_changes() -> bool:
+    nvm = getattr(microcontroller, "nvm", None)
+    return bool(nvm and bytes(nvm[:]).strip(b"\xff"))
+
+
+def usb_is_as_set(settings: "Settings") -> bool:
     """Whether the host sees the identity in these settings, as far as we can tell."""
-    mark = bytes(recovery.memory[recovery.USB_MARK : recovery.USB_MARK + 2])
-    return mark in (_identity_mark(settings), b"\0\0")
+    return bytes(memory[USB_MARK : USB_MARK + 2]) in (_mark(_identity(settings)), b"\0\0")
 
 
-def _identity_mark(settings: Settings) -> bytes:
-    return mark_of(tuple(settings.get("usb." + key) for key in _IDENTITY)).to_bytes(2, "big")
+def _identity(settings: "Settings") -> "list[Any]":
+    """None stands for a factory value."""
+    keys = ["usb." + name for name in _IDENTITY]
+    return [None if settings.get(key) == settings.factory(key) else settings.get(key) for key in keys]
+
+
+def _mark(identity: "list[Any]") -> bytes:
+    return (crc32(repr(identity).encode()) % 0xFFFF + 1).to_bytes(2, "big")
+
+
+def _file_may_name_it() -> bool:
+    """Loading the file's reader takes a second, and a glance shows that most files need none here."""
+    with open("/settings.toml", "rb") as file:
+        text = file.read()
+    if b"\0" in text or b"\\" in text:
+        return True
+    for line in text.replace(b"\r", b"\n").split(b"\n"):
+        line = line.strip()
+        if line and line[0] != ord("#") and not line.startswith(b'product = "' + NAME.encode() + b'"'):
+            line = line.lower()
+            for word in (b"manu", b"product", b"vid", b"pid", b"name"):
+                if word in line:
+                    return True
+    return False

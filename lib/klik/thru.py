@@ -3,7 +3,7 @@
 from supervisor import runtime, ticks_ms
 
 from klik.names import JACK
-from klik.ticks import since
+from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,14 +15,20 @@ class ThruWatch:
         self._router = router
         self._host = [port.inlet for number, port in router.panel.ports.items() if number < JACK]
         self._then = ticks_ms()
+        self._stamps = 0  # the sum of when each cable was last heard
         self._silent_ms = 0
         self.idle_ms = 0  # of silence after which thru starts; 0 for never
 
     def tend(self, now: int) -> None:
+        heard = False
+        stamps = 0
         for inlet in self._host:
-            if inlet.heard or 0 <= since(inlet.heard_at, self._then) <= since(now, self._then):
-                self._silent_ms = 0
-        if self._silent_ms < 3_600_000:
+            heard = heard or inlet.heard
+            stamps = (stamps + inlet.heard_at) & WRAP
+        if heard or stamps != self._stamps:
+            self._stamps = stamps
+            self._silent_ms = 0
+        elif self._silent_ms < 3_600_000:
             self._silent_ms += since(now, self._then)
         self._then = now
         router = self._router

@@ -1,41 +1,42 @@
-"""The cables that travel over the second USB serial port to `klik bridge`."""
+"""The cables that travel over the second USB serial port to `klik bridge`.
+
+Most hosts run no bridge, so the link's code is imported only when something writes to that port.
+"""
 
 import usb_cdc
+from micropython import const
 
+from klik import modules
 from klik.inlet import BUFFER
 from klik.names import CABLE
-from klik.ports.frames import FrameWriter
-from klik.ports.lane import BURST, Lane
-from klik.ports.link import Answerer, frames_per_pass
-from klik.ports.panel import Panel
 from klik.ports.port import Driver
+from klik.ticks import since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
+
+    from klik.ports.link import Answerer
+    from klik.ports.panel import Panel
+
+_CATCH_UP_MS = const(500)  # from the start of one import to the next, while the jacks are busy
 
 
-def start(panel: Panel, cables: range, on_presence: "Callable[[bool], None]") -> None:
-    """Add the cables' ports. `on_presence` hears when a bridge comes and when it has gone."""
-    ports = [panel.add(CABLE + index, patient=True) for index in cables]
-    if usb_cdc.data:
-        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
-        panel.drivers.append(_Bridge(usb_cdc.data, lanes, cables, on_presence))
-
-
-class _Bridge(Driver):
-    def __init__(
-        self, serial: usb_cdc.Serial, lanes: list[Lane], cables: range, on_presence: "Callable[[bool], None]"
-    ) -> None:
+class Bridge(Driver):
+    def __init__(self, panel: "Panel", serial: usb_cdc.Serial, cables: range) -> None:
         serial.timeout = serial.write_timeout = 0
-        self._serial = serial
-        self._link = Answerer(lanes, cables, 0, on_presence)
-        # The stubs lack the offset and the length that a stream's `write` and `readinto` take.
-        self._writer = FrameWriter(frames_per_pass(len(lanes)), serial.write)  # type: ignore[arg-type]
+        self._panel, self._serial, self._cables = panel, serial, cables
+        self._ports = [panel.add(CABLE + index, patient=True) for index in cables]
+        self._link: Answerer | None = None
+        self._imported_at = 0
         self._port_open = False
         self._awake = False  # without a bridge only `tend` looks at the port
 
     def run(self) -> "Iterator[None]":
+        while not self._link:
+            yield
+        from klik.ports.lane import BURST
+
         serial, link, writer = self._serial, self._link, self._writer
         read, work = link.reader(serial.readinto), link.work  # type: ignore[arg-type]
         while True:
@@ -48,7 +49,12 @@ class _Bridge(Driver):
             yield
 
     def tend(self, now: int) -> None:
-        link, serial = self._link, self._serial
+        serial = self._serial
+        if not self._link and serial.in_waiting:
+            self._load(now)
+        link = self._link
+        if not link:
+            return
         if serial.connected != self._port_open:
             self._port_open = not self._port_open
             if not self._port_open:
@@ -62,5 +68,22 @@ class _Bridge(Driver):
             self._awake = True
 
     def idle_ms(self) -> int:
-        has_work = self._link.connected if self._writer.end else self._link.busy
-        return 0 if self._awake and has_work else 1000
+        link = self._link
+        return 0 if link and self._awake and (link.connected if self._writer.end else link.busy) else 1000
+
+    def _load(self, now: int) -> None:
+        busy = any(port.inlet.heard or port.active for port in self._panel.ports.values())
+        if busy and 0 <= since(now, self._imported_at) < _CATCH_UP_MS:
+            return
+        self._imported_at = now
+        while modules.load_one("ports.frames", "ports.lane", "ports.link"):
+            if busy:
+                return
+        from klik.ports.frames import FrameWriter
+        from klik.ports.lane import Lane
+        from klik.ports.link import Answerer, frames_per_pass
+
+        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in self._ports]
+        # The stubs lack the offset and the length that a stream's `write` and `readinto` take.
+        self._writer = FrameWriter(frames_per_pass(len(lanes)), self._serial.write)  # type: ignore[arg-type]
+        self._link = Answerer(lanes, self._cables, 0, self._panel.on_bridge)

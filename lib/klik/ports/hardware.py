@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 _REFUSALS = (ValueError, OSError, RuntimeError, ImportError, NotImplementedError, MemoryError)
 
 
-def open_ports(settings: "Settings", on_bridge: "Callable[[bool], None]") -> tuple[Panel, int]:
-    """The ports, and how many of the cables need no bridge."""
+def open_ports(settings: "Settings") -> Panel:
     panel = Panel(settings.jacks + settings.cables)
     if settings.get("host.enabled"):  # first, as it needs a whole PIO block
         _attempt("The USB host port", _open_host, panel, settings)
@@ -36,7 +35,8 @@ def open_ports(settings: "Settings", on_bridge: "Callable[[bool], None]") -> tup
         _attempt("The bus", _open_bus, panel, settings)
     for number in jacks:
         panel.ports[number].led = open_led(settings, port_name(number))
-    return panel, _open_cables(panel, settings.cables, on_bridge)
+    _open_cables(panel, settings.cables)
+    return panel
 
 
 def open_led(settings: "Settings", table: str) -> "DigitalInOut | None":
@@ -74,19 +74,18 @@ def _open_jack(panel: Panel, port: "Port", settings: "Settings", name: str) -> N
         port.outlet.connect()
 
 
-def _open_cables(panel: Panel, cables: int, on_bridge: "Callable[[bool], None]") -> int:
+def _open_cables(panel: Panel, cables: int) -> None:
     ins = [end for end in usb_midi.ports if isinstance(end, usb_midi.PortIn)]
     outs = [end for end in usb_midi.ports if isinstance(end, usb_midi.PortOut)]
-    native = max(1, min(cables, len(ins), len(outs)))
+    native = panel.native_cables = max(1, min(cables, len(ins), len(outs)))
     for index in range(native):
         port = panel.add(CABLE + index, patient=True, interleaves=False)
         if ins and outs:
             panel.drivers.append(UsbCable(port, ins[index], outs[index]))
     if cables > native and usb_cdc.data:
-        from klik.ports import bridge
+        from klik.ports.bridge import Bridge
 
-        bridge.start(panel, range(native, cables), on_bridge)
-    return native
+        panel.drivers.append(Bridge(panel, usb_cdc.data, range(native, cables)))
 
 
 def _open_host(panel: Panel, settings: "Settings") -> None:

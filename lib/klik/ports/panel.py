@@ -1,23 +1,29 @@
 """All the ports of a device, and the drivers that carry them."""
 
-from klik.flow import Flow
 from klik.inlet import Inlet
 from klik.outlet import Outlet
 from klik.pool import Pool
 from klik.ports.port import Driver, Port
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 class Panel:
+    on_bridge: "Callable[[bool], None]"
+    """Told when a bridge comes, and when it has gone; the router sets it."""
+
     def __init__(self, port_count: int) -> None:
         self.pool = Pool(taps=2 * port_count + 4)
-        self.flow = Flow(self.pool)
         self.ports: dict[int, Port] = {}
+        self.native_cables = 1  # those that need no bridge
         self.drivers: list[Driver] = []
 
     def add(
         self, number: int, patient: bool = False, running_status: bool = False, interleaves: bool = True
     ) -> Port:
         """Make a port. Its outlet drops everything until its driver calls `connect`."""
-        port = Port(Inlet(self.pool, self.flow, patient), Outlet(self.pool, running_status, interleaves))
+        port = Port(Inlet(self.pool, patient), Outlet(self.pool, running_status, interleaves))
         self.ports[number] = port
         return port

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from microcontroller import Pin
 
 OVERRUN = const(-1)
+_MOST = const(15)
 _BULK = const(8)  # bytes of backlog at a time: a clock that overtakes waits for these and the FIFO
 
 
@@ -80,11 +81,11 @@ class Receiver:
 
 
 class Sender:
-    """Fill `buffer` and `send` it, whenever it is `ready`."""
+    """Fill `buffer` and `send` it, or at `most` so much of it, whenever it is `ready`."""
 
-    def __init__(self, pin: "Pin", baud: int = BAUD, size: int = QUEUE) -> None:
+    def __init__(self, pin: "Pin", baud: int = BAUD, size: int = QUEUE, most: int = 0) -> None:
         self.buffer = bytearray(size)
-        self._views = views_of(self.buffer)
+        self._views = views_of(self.buffer, most)
         self._started = False  # until then the machine claims to be writing
         self._machine = rp2pio.StateMachine(
             array("H", pio_programs.SEND),
@@ -111,7 +112,7 @@ class Sender:
 class PioJack(Driver):
     def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None") -> None:
         self._port = port
-        self._sender = Sender(out_pin) if out_pin else None
+        self._sender = Sender(out_pin, most=_MOST) if out_pin else None
         try:
             self._receiver = Receiver(in_pin) if in_pin else None
         except Exception:
@@ -136,7 +137,11 @@ class PioJack(Driver):
                     outlet.refill(_BULK)
                 if count := outlet.end:
                     sender.buffer[:] = queue
-                    outlet.end = 0
+                    if count > _MOST:
+                        count = _MOST
+                        outlet.advance(count)
+                    else:
+                        outlet.end = 0
                     sender.send(count)
                     outlet.sent = (outlet.sent + count) & WRAP
             yield

@@ -50,6 +50,9 @@ class Driver:
     def tend(self, now: int) -> None:
         """Slow work, such as timeouts; called every 20 to 100 ms."""
 
+    def close(self) -> None:
+        """Take leave before a reload or reset; what waited has been sent."""
+
     def idle_ms(self) -> int:
         """For how long only an input can need this driver; 0 while it holds bytes of its own."""
         return 1000

@@ -1,8 +1,7 @@
 """Writes the settings in force as a settings.toml."""
 
 from klik.names import KIND_NAMES
-from klik.settings import schema
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake, schema
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

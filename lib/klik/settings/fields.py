@@ -4,7 +4,7 @@ A field reads what TOML gives into the value that the firmware uses (`read`), an
 """
 
 from klik.names import KIND_NAMES, port_name, port_number
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,13 +50,17 @@ class WholeOrZero(Whole):
         return 0 if type(raw) is int and not raw else super().read(raw)
 
 
-class Tempo(Field):
+class Tempo(Whole):
     """Kept in tenths."""
 
     def read(self, raw: "Any") -> int:
-        if type(raw) not in (int, float) or not 9.99 < raw < 300.01 or abs(raw * 10 - round(raw * 10)) > 0.05:
-            raise Mistake("write a number from 10.0 to 300.0, with at most one decimal")
-        return int(round(raw * 10))  # noqa: RUF046
+        low, high = self._allowed.start, self._allowed.stop - 1
+        tenths = raw * 10 if type(raw) in (int, float) else 0
+        if not low - 0.1 < tenths < high + 0.1 or abs(tenths - round(tenths)) > 0.05:
+            raise Mistake(
+                "write a number from %.1f to %.1f, with at most one decimal" % (low / 10, high / 10)
+            )
+        return round(tenths)
 
     def plain(self, value: int) -> float:
         return value / 10
@@ -195,3 +199,23 @@ class PipeText(Field):
         if isinstance(values, bytes):
             values = "raw %02X %02X %02X %02X" % tuple(values)
         return ("bypass " * bypassed + name + " " + values).strip()
+
+
+def for_rule(kind: str, *limits: "Any") -> Field:
+    """The field for a rule of the schema."""
+    if kind == "ports":
+        return Items(Port(*limits), 64, True)
+    if kind == "channels":
+        return Items(Whole(*limits), 16, True)
+    if kind in ("pipes", "pins"):
+        return Items(Pin() if kind == "pins" else PipeText(), *limits)
+    if kind == "types":
+        return Types(OneOf(*MESSAGE_TYPES), 8, True)
+    if kind == "fold":
+        return Fold(Channels(), 16)
+    if kind in ("flag", "pin"):
+        return Pin() if kind == "pin" else Field()
+    field: Field = {"whole": Whole, "or_zero": WholeOrZero, "tempo": Tempo, "word": OneOf, "text": Text}[
+        kind
+    ](*limits)
+    return field

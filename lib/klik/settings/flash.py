@@ -14,9 +14,8 @@ from binascii import crc32
 from micropython import const
 
 from klik import console
-from klik.settings import schema
+from klik.settings import Mistake, schema
 from klik.settings.packing import ABSENT, UNREADABLE, mark_of, pack, unpack
-from klik.settings.tokens import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,11 +3,10 @@
 from micropython import const
 
 from klik.names import KIND_NAMES, split_number
-from klik.settings import schema, toml
+from klik.settings import Mistake, schema, toml
 from klik.settings.fields import suggest
 from klik.settings.model import Settings
 from klik.settings.packing import UNREADABLE, mark_of
-from klik.settings.tokens import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,8 +1,7 @@
 """The settings in force: factory values, under the file's, under changes by sysex or menu."""
 
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.settings import schema
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake, schema
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -89,8 +88,10 @@ class Settings:
             if value == self.in_file(key):
                 changes.pop(key, None)
             elif value != self.get(key):
-                field = schema.field_of(key)
-                changes[key] = self.checked(key, field.read(field.plain(value)))
+                if not schema.plainly_fits(key, value):
+                    field = schema.field_of(key)
+                    value = field.read(field.plain(value))
+                changes[key] = self.checked(key, value)
         return changes
 
     def checked(self, key: str, value: "Any") -> "Any":

@@ -1,37 +1,43 @@
-"""Every setting: its table, its kind of value, its factory value and its code in the flash."""
+"""Every setting: its code in the flash, its rule and its factory value."""
 
+from micropython import const
+
+from klik import NAME
 from klik.names import CABLE, JACK, VIRTUAL, split_number
-from klik.settings import fields as f
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from klik.settings.fields import Field
+
 # How many numbered tables there are of each kind.
 NUMBERED = {"cable": 16, "jack": 16, "virtual": 8, "thru": 16, "slot": 8, "clock": 4, "channel": 16}
 
-_FLAG = f.Field()
-_PIN = f.Pin()
-_SLOT = f.Whole(0, 8)
-_USB_ID = f.Whole(0, 0xFFFF)
-_ANY_PORTS = f.Items(f.Port(CABLE, JACK, VIRTUAL), 64, True)
+# A rule is a kind of value, then its limits. A number has its lowest, its highest and its step.
+_FLAG = ("flag", False, True)
+_PIN = ("pin",)
+_SLOT = ("whole", 0, 8, 1)
+_USB_ID = ("whole", 0, 0xFFFF, 1)
+_ANY_PORTS = ("ports", CABLE, JACK, VIRTUAL)
+_PERIOD = const(15)  # the sysex commands count idle time in these
 
 # `#` stands for a number. Factory values that depend on it are in `factory_value`.
 # The codes are stored in users' flash: add to them, and never change one.
-SETTINGS: "dict[str, tuple[int, f.Field, Any]]" = {
-    "usb.product": (1, f.Text(1, 30), "CircuitKlik"),
-    "usb.manufacturer": (2, f.Text(1, 30), "CircuitKlik"),
+SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
+    "usb.product": (1, ("text", 1, 30), NAME),
+    "usb.manufacturer": (2, ("text", 1, 30), NAME),
     "usb.vid": (3, _USB_ID, 0),
     "usb.pid": (4, _USB_ID, 0),
-    "usb.in_name": (5, f.Text(0, 30), ""),
-    "usb.out_name": (6, f.Text(0, 30), ""),
-    "usb.cables": (7, f.WholeOrZero(1, 16), 0),
-    "usb.fold": (8, f.Fold(f.Channels(), 16), "all"),
-    "sysex.dialect": (9, f.OneOf("v2", "v1"), "v2"),
-    "sysex.commands": (10, f.OneOf("all", "usb", "none"), "all"),
+    "usb.in_name": (5, ("text", 0, 30), ""),
+    "usb.out_name": (6, ("text", 0, 30), ""),
+    "usb.cables": (7, ("or_zero", 1, 16, 1), 0),
+    "usb.fold": (8, ("fold",), "all"),
+    "sysex.dialect": (9, ("word", "v2", "v1"), "v2"),
+    "sysex.commands": (10, ("word", "all", "usb", "none"), "all"),
     "device.autoreload": (11, _FLAG, True),
     "device.watchdog": (12, _FLAG, True),
-    "device.cpu_mhz": (13, f.WholeOrZero(100, 250), 0),
+    "device.cpu_mhz": (13, ("or_zero", 100, 250, 1), 0),
     "device.led": (14, _PIN, "LED"),
     "cable#.to": (15, _ANY_PORTS, ()),
     "cable#.slot": (16, _SLOT, 0),
@@ -40,29 +46,29 @@ SETTINGS: "dict[str, tuple[int, f.Field, Any]]" = {
     "jack#.in": (19, _PIN, ""),
     "jack#.out": (20, _PIN, ""),
     "jack#.led": (21, _PIN, ""),
-    "virtual#.to": (22, f.Items(f.Port(CABLE, JACK), 64, True), ()),
+    "virtual#.to": (22, ("ports", CABLE, JACK), ()),
     "virtual#.slot": (23, _SLOT, 0),
-    "thru.idle_seconds": (24, f.Whole(0, 127 * 15, 15), 30),
+    "thru.idle_seconds": (24, ("whole", 0, 127 * _PERIOD, _PERIOD), 30),
     "thru#.enabled": (25, _FLAG, False),
-    "thru#.to": (26, f.Items(f.Port(JACK, VIRTUAL), 64, True), ()),
+    "thru#.to": (26, ("ports", JACK, VIRTUAL), ()),
     "thru#.slot": (27, _SLOT, 0),
-    "thru#.filter": (28, f.Types(f.OneOf(*f.MESSAGE_TYPES), 8, True), 15),
-    "slot#.pipes": (29, f.Items(f.PipeText(), 8), ()),
+    "thru#.filter": (28, ("types", 1, 15, 1), 15),
+    "slot#.pipes": (29, ("pipes", 8), ()),
     "clock#.run": (30, _FLAG, False),
-    "clock#.bpm": (31, f.Tempo(), 1200),
+    "clock#.bpm": (31, ("tempo", 100, 3000, 1), 1200),
     "clock#.start_stop": (32, _FLAG, False),
     "clock#.mtc": (33, _FLAG, False),
-    "clock#.fps": (34, f.OneOf("24", "25", "29.97", "30"), "30"),
-    "channel#.to": (35, f.Items(f.Whole(1, 16), 16, True), ()),
+    "clock#.fps": (34, ("word", "24", "25", "29.97", "30"), "30"),
+    "channel#.to": (35, ("channels", 1, 16), ()),
     "bus.enabled": (36, _FLAG, False),
-    "bus.id": (37, f.Whole(4, 8), 4),
+    "bus.id": (37, ("whole", 4, 8, 1), 4),
     "bus.out": (38, _PIN, "GP16"),
-    "bus.in": (39, f.Items(_PIN, 4), ("GP17", "GP18", "GP19", "GP20")),
+    "bus.in": (39, ("pins", 4), ("GP17", "GP18", "GP19", "GP20")),
     "host.enabled": (40, _FLAG, False),
     "host.dp": (41, _PIN, "GP26"),
     "host.dm": (42, _PIN, "GP27"),
-    "host.jacks": (43, f.Whole(1, 16), 8),
-    "host.firmware": (44, f.Text(0, 64), ""),
+    "host.jacks": (43, ("whole", 1, 16, 1), 8),
+    "host.firmware": (44, ("text", 0, 64), ""),
 }
 
 _BY_NUMBER: "dict[str, tuple[Any, ...]]" = {
@@ -94,15 +100,29 @@ def numbers_of(pattern: str) -> range:
     return range(1, NUMBERED[pattern.partition("#")[0]] + 1) if "#" in pattern else range(1)
 
 
-def field_of(key: str) -> f.Field:
-    return SETTINGS[pattern_of(key)[0]][1]
+def field_of(key: str) -> "Field":
+    from klik.settings.fields import for_rule
+
+    return for_rule(*SETTINGS[pattern_of(key)[0]][1])
+
+
+def plainly_fits(key: str, value: "Any") -> bool:
+    """Whether a value needs no second look by its field, which spares most commands the fields' RAM."""
+    kind, *limits = SETTINGS[pattern_of(key)[0]][1]
+    if kind in ("whole", "types", "tempo"):
+        return type(value) is int and limits[0] <= value <= limits[1] and not value % limits[2]
+    if kind == "ports":
+        return value == tuple(sorted({port for port in value if port & ~15 in limits}))
+    if kind == "pipes":
+        return len(value) <= limits[0] and all(type(pipe[1]) is bytes for pipe in value)
+    return kind in ("flag", "word") and type(value) is type(limits[0]) and value in limits
 
 
 def factory_value(key: str, board_id: str) -> "Any":
     pattern, number = pattern_of(key)
     if pattern in _STRAIGHT_TO:
         return (_STRAIGHT_TO[pattern] + number,)
-    if 0 < number <= len(_BY_NUMBER.get(pattern, ())):
+    if pattern in _BY_NUMBER and number <= len(_BY_NUMBER[pattern]):
         return _BY_NUMBER[pattern][number - 1]
     if key in ("usb.vid", "usb.pid") and board_id in _USB_IDS:
         return _USB_IDS[board_id][key == "usb.pid"]

@@ -1,5 +1,7 @@
 """Cuts a TOML file into words, strings and marks, a line at a time."""
 
+from klik.settings import Mistake
+
 END = "end"
 WORD = "word"
 STRING = "string"
@@ -9,17 +11,6 @@ _MARKS = "[]{}=,"
 _DOUBLE = '"\u201c\u201d\u201e\u00ab\u00bb'  # word processors curl them
 _SINGLE = "'\u2018\u2019\u201a"
 _ESCAPES = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "\\": "\\"}
-
-
-class Mistake(Exception):  # noqa: N818
-    """Something that a person got wrong; the text says what would be right."""
-
-    line = 0
-    item = -1  # of a list
-
-    def __init__(self, text: str, line: int = 0) -> None:
-        super().__init__(text)
-        self.line = line
 
 
 class Tokens:

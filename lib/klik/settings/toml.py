@@ -3,7 +3,8 @@
 CircuitPython has no TOML reader, and `os.getenv` sees nothing after the first table.
 """
 
-from klik.settings.tokens import END, STRING, WORD, Mistake, Tokens
+from klik.settings import Mistake
+from klik.settings.tokens import END, STRING, WORD, Tokens
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,10 +8,11 @@ state of its pipes outlive a change of routes.
 from micropython import const
 
 from klik import console
-from klik.flow import TAG_SHIFT, Flow, Node
+from klik.flow import TAG_SHIFT, Flow
 from klik.midi import KIND, KINDS
 from klik.names import port_name, port_number
-from klik.settings.tokens import Mistake
+from klik.node import Node
+from klik.settings import Mistake
 from klik.slots.players import Player, Timers
 
 TYPE_CHECKING = False

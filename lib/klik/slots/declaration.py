@@ -1,7 +1,7 @@
 """One pipe's file, run, and what it declares: all that the settings, sysex and menu know of it."""
 
 from klik.pipe import EVERYTHING, Modes, Number, Port
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,8 @@
 """The two steps that can come before a slot: the channel map, and thru's filter."""
 
-from klik.flow import Flow, Node
+from klik.flow import Flow
 from klik.midi import KINDS
+from klik.node import Node
 from klik.pipe import VOICE, kinds_of
 
 

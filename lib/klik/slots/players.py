@@ -5,9 +5,10 @@ Such a pipe is a keyboard of its own: each release goes where its press went, wh
 
 from micropython import const
 
-from klik.flow import Flow, Node
+from klik.flow import Flow
 from klik.loop import Job
 from klik.midi import NO_KEY, is_press, key_of
+from klik.node import Node
 from klik.source import Source, no_keys
 from klik.ticks import WRAP, since
 
@@ -140,7 +141,7 @@ class Timers(Job):
         while player := self._played:
             self._played, player.following = player.following, None
             player.has_played = False
-            self._flow.each_held(player, player.play)
+            player.each_held(player.play)
         while self._first:
             self._drop_first()
         self._lost_release = False

@@ -2,11 +2,10 @@
 
 from micropython import const
 
-from klik import VERSION
+from klik import VERSION, console, modules
 from klik.loop import Job
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake
 from klik.source import Source
-from klik.sysex import commands
 from klik.sysex.protocol import ALL, AVR_HEADER, DONE, EXTRAS, GENERAL, HEADER, Refusal
 from klik.ticks import since
 
@@ -16,9 +15,12 @@ if TYPE_CHECKING:
 
     from klik.device import Device
     from klik.ports.port import Port
+    from klik.settings.model import Settings
+    from klik.sysex.v2 import Values
 
 _MOST_WAITING = const(200)  # replies behind a dump
 _REPLAY_MS = const(5000)  # of silence, after which a dump that never ended is taken to be over
+_DUMPED_ATTACHMENTS = const(44)  # in a row, in a dump of the original, just before its pipes
 _OLDER_ACTIONS = {0x08: 0x08, 0x09: 0x09, 0x0A: 0x00}  # as sub-commands of function 06
 
 
@@ -30,6 +32,7 @@ class Session(Job):
         self._source = Source(device.panel.pool, patient=True)
         self._replies: list[bytes | Iterator[list[int]]] = []
         self._replayed_at = -1  # a dump is being played back, and it is v2 whatever the settings say
+        self._attachments = 0
         device.jobs.append(self)
 
     def execute(self, body: bytes) -> None:
@@ -41,12 +44,24 @@ class Session(Job):
         if body[3] == EXTRAS and body[4:] in (b"\0", bytes((ALL,))):
             replaying = not body[4]
         self._replayed_at = now if replaying else -1
-        older = commands.is_older(body, not replaying and device.settings.get("sysex.dialect") == "v1")
+        older = False
+        code = None
         try:
-            code = self._older(body) if older else self._newer(body)
+            if self._attachments >= _DUMPED_ATTACHMENTS and body[3:8] == b"\x11\1\1\1\0":
+                self._newer(HEADER + b"\x11\0\1\x7f")  # the original's dump expects empty slots
+            self._attachments = self._attachments + 1 if body[3:6] == b"\x11\0\2" else 0
+            prefer_v1 = not replaying and device.settings.get("sysex.dialect") == "v1"
+            older = modules.with_room(_is_older, body, prefer_v1)
+            if older:
+                self._older(body)
+            else:
+                code = self._newer(body)
         except Refusal as refusal:
             code = refusal.code
         except Mistake:
+            code = GENERAL
+        except MemoryError:
+            console.say("A command is refused: there is not enough memory for it.")
             code = GENERAL
         if code is not None and device.acks and not older:
             self._reply(HEADER + bytes((6, 3, code)))
@@ -70,20 +85,18 @@ class Session(Job):
         if len(body) == 4 and body[3] in _OLDER_ACTIONS and (body[3] != 9 or body.startswith(AVR_HEADER)):
             self._act(_OLDER_ACTIONS[body[3]])
         else:
-            self._device.change(commands.values_of(self._device.settings, body, True) or {})
+            self._device.change(modules.with_room(_values_of, self._device.settings, body, True) or {})
 
     def _newer(self, body: bytes) -> "int | None":
         """The code to acknowledge with, if any."""
         device, function = self._device, body[3]
-        values = commands.values_of(device.settings, body, False)
+        values = modules.with_room(_values_of, device.settings, body, False)
         if values is not None:
             device.change(values, save=function != 0x0C)  # a tempo changes too often to be saved
             device.follow_bus()
             return DONE
         if function == 0x05:
-            from klik.sysex import dump
-
-            self._reply(iter(dump.at_address(device.settings, body[4:])))
+            self._reply(modules.with_room(_dump, device.settings, body[4:]))
             return DONE
         if function != 0x06 or body[4:5] == b"\3":
             return None
@@ -129,3 +142,24 @@ class Session(Job):
         for byte in body:
             source.extend_sysex(byte)
         source.close_sysex()
+
+
+# These import what they need for each command, so that it can be unloaded in between.
+
+
+def _is_older(body: bytes, prefer_v1: bool) -> bool:
+    from klik.sysex.commands import is_older
+
+    return is_older(body, prefer_v1)
+
+
+def _values_of(settings: "Settings", body: bytes, older: bool) -> "Values | None":
+    from klik.sysex.commands import values_of
+
+    return values_of(settings, body, older)
+
+
+def _dump(settings: "Settings", address: bytes) -> "Iterator[list[int]]":
+    from klik.sysex.dump import at_address
+
+    return iter(at_address(settings, address))

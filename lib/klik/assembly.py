@@ -1,0 +1,64 @@
+"""Puts the device together at boot. Like the settings file's reader, it then leaves RAM."""
+
+import microcontroller
+import supervisor
+
+from klik import console
+from klik.device import Device
+from klik.names import CABLE, JACK
+from klik.ports.hardware import open_led, open_ports
+from klik.saver import Saver
+from klik.settings.stored import load_settings
+from klik.slots.catalog import Catalog
+from klik.sysex.reader import CommandReader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.recovery import Guard
+    from klik.settings.model import Settings
+
+
+def assemble(guard: "Guard") -> Device:
+    catalog = Catalog("/pipes")
+    settings, saver = _load(guard, catalog)
+    supervisor.runtime.autoreload = settings.get("device.autoreload")
+    _set_cpu_speed(settings.get("device.cpu_mhz"))
+    device = Device(settings, catalog, saver, open_ports(settings), guard)
+    device.led = open_led(settings, "device")
+    device.check_usb()
+    numbers = {"all": (CABLE, JACK), "usb": (CABLE,), "none": ()}[settings.get("sysex.commands")]
+    for number in numbers[:1] if settings.is_follower else numbers:
+        if port := device.panel.ports.get(number):
+            port.inlet.commands = CommandReader(device, port)
+    return device
+
+
+def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
+    if guard.recovered:
+        console.say("CircuitKlik hung or crashed, and was reset by its watchdog or safemode.py.")
+    if guard.blames_pipes:
+        names = ", ".join(catalog.own)
+        console.say("Your own pipes (%s) are off until a file is saved or the power is cycled." % names)
+        catalog.failures = dict.fromkeys(catalog.own, "it may have caused a reset")
+    own_pipes = bool(catalog.own) and not guard.blames_pipes
+    guard.arm(own_pipes, own_pipes)  # importing a pipe can hang too
+    catalog.read_own()
+    settings, flash = load_settings(catalog)
+    guard.disarm()
+    guard.arm(settings.get("device.watchdog"), own_pipes)
+    try:
+        if flash:
+            flash.tidy()
+    except (OSError, RuntimeError) as error:
+        console.report(error)
+    for mistake in settings.mistakes:
+        console.say(mistake)
+    return settings, Saver(getattr(microcontroller, "nvm", None), settings, flash)
+
+
+def _set_cpu_speed(mhz: int) -> None:
+    try:
+        if mhz:
+            microcontroller.cpu.frequency = mhz * 1_000_000
+    except (ValueError, NotImplementedError, AttributeError):
+        console.say("This board cannot run at %d MHz: change cpu_mhz in settings.toml." % mhz)

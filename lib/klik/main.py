@@ -1,0 +1,36 @@
+"""What code.py does."""
+
+import gc
+
+import microcontroller
+
+from klik import modules
+from klik.device import Device, Restart
+from klik.recovery import Guard
+
+
+def run() -> None:
+    guard = Guard()
+    try:
+        device = _assemble(guard)
+        modules.unload(*modules.FOR_BOOT)
+        try:
+            device.start(guard.recovered)
+            gc.collect()
+            device.loop.run()
+        except Restart:
+            pass
+        finally:
+            guard.disarm()
+            device.shut_down()
+    finally:
+        guard.disarm()
+    if device.to_bootloader:
+        microcontroller.on_next_reset(microcontroller.RunMode.BOOTLOADER)
+    microcontroller.reset()
+
+
+def _assemble(guard: Guard) -> Device:
+    from klik.assembly import assemble
+
+    return assemble(guard)

@@ -27,8 +27,11 @@ def lines(settings: "Settings") -> "Iterator[str]":
             heading = "[%s]" % table
             for pattern in patterns:
                 key, name = schema.key_of(pattern, number), pattern[len(kind) + 1 :]
+                is_route = exists and pattern in ("cable#.to", "jack#.to")
+                if not (is_route or key in settings.changes or key in settings.file):
+                    continue
                 value = usable = settings.get(key)
-                if value == settings.factory(key) and not (exists and pattern in ("cable#.to", "jack#.to")):
+                if not is_route and value == settings.factory(key):
                     continue
                 if heading:
                     yield ""

@@ -1,0 +1,49 @@
+"""Puts the menu's changes in force, after loading bit by bit what they would load all at once."""
+
+from klik.menu.home import load
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from klik.menu.shell import Page, Shell
+
+
+def change(shell: "Shell", values: "dict[str, Any]") -> "Page":
+    """Raises Mistake, and then nothing has changed."""
+    yield from _prepare(shell, values)
+    before = shell.settings.changes
+    shell.device.change(values, False)
+    for key in values:
+        old, new = shell.edits.pop(key, (before.get(key),))[0], shell.settings.changes.get(key)
+        if old != new:
+            shell.edits[key] = old, new
+
+
+def adopt(shell: "Shell", changes: "dict[str, Any]") -> "Page":
+    """Make these all the differences from the file, with no way back."""
+    settings = shell.settings
+    keys = [
+        key for key in set(changes) | set(settings.changes) if changes.get(key) != settings.changes.get(key)
+    ]
+    yield from _prepare(shell, {key: changes.get(key, settings.in_file(key)) for key in keys})
+    shell.device.adopt(changes)
+    shell.edits.clear()
+
+
+def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
+    settings = shell.settings
+    for key, value in values.items():
+        name = key.partition(".")[2]
+        if value == settings.factory(key):
+            pass
+        elif name in ("slot", "pipes"):
+            yield from load("pipe slots.declaration slots.players slots.chain slots.workshop")
+            for entry in value if name == "pipes" else settings.get("slot%d.pipes" % value):
+                shell.device.catalog.load(entry[0])
+                yield None
+        elif name == "filter" or key.startswith("channel"):
+            yield from load("pipe slots.gates")
+        elif name in ("run", "mtc"):
+            yield from load("clocks")
+        yield None

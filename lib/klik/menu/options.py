@@ -1,0 +1,50 @@
+"""Pages for the USB identity, thru's delay, the bus and the clocks."""
+
+from klik.menu.ask import confirm, edit, number_of, value_of
+from klik.menu.changes import change
+from klik.settings.schema import NUMBERED
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.menu.shell import Page, Shell
+
+
+def options(shell: "Shell", key: str) -> "Page":
+    if key == "2":
+        yield from edit(shell, "usb.vid", "USB VID, in hex")
+        yield from edit(shell, "usb.pid", "USB PID, in hex")
+    elif key == "3":
+        yield from edit(shell, "usb.product", "USB product string")
+    elif key == "7":
+        yield "Thru starts when the host has been silent for this long; 0 means only with no host."
+        yield from edit(shell, "thru.idle_seconds", "Thru delay in seconds")
+    elif key == "8":
+        yield from _bus(shell, "bus.enabled", "Bus, on or off")
+    elif shell.settings.get("bus.enabled"):
+        yield from _bus(shell, "bus.id", "Bus device ID")
+    else:
+        yield from edit(shell, "bus.id", "Bus device ID")
+
+
+def clock(shell: "Shell", key: str) -> "Page":
+    if number := (yield from number_of("clock", NUMBERED["clock"])):
+        table = "clock%d." % number
+        yield "It feeds virtual%d, whose routes are set with v." % number
+        yield from edit(shell, table + "bpm", "Tempo in bpm")
+        yield from edit(shell, table + "start_stop", "Send Start and Stop")
+        yield from edit(shell, table + "run", "Send MIDI clock")
+        yield from edit(shell, table + "fps", "Time code frames a second")
+        yield from edit(shell, table + "mtc", "Send time code")
+
+
+def _bus(shell: "Shell", key: str, label: str) -> "Page":
+    value = yield from value_of(shell, key, label)
+    if value in (None, shell.settings.get(key)):
+        return
+    if (yield from confirm("Save all changes and restart the board?")):
+        yield from change(shell, {key: value})
+        device = shell.device
+        device.saver.schedule(device.loop.now)
+        device.follow_bus()
+        shell.edits.clear()
+        yield "The board restarts."

@@ -1,0 +1,82 @@
+"""Asks for a pipe and its values, by the names that the pipe declares."""
+
+from klik.menu.ask import ask, refusal
+from klik.settings.fields import PipeText, suggest
+from klik.settings.tokens import Mistake
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.menu.shell import Page, Shell
+    from klik.settings.fields import PipeEntry
+    from klik.slots.catalog import Catalog
+    from klik.slots.declaration import Pipe
+
+
+def new_pipe(shell: "Shell", text: str) -> "Page":
+    """Returns an entry for a slot, or None. `text` may give its name, or its words as well."""
+    catalog = shell.device.catalog
+    if text:
+        entry = _entry(catalog, text)
+    else:
+        names = catalog.names()
+        for at in range(0, len(names), 8):
+            yield "  " + " ".join(names[at : at + 8])
+        entry = yield from ask("Which pipe", lambda answer: _entry(catalog, answer))
+    yield None
+    return entry if not entry or entry[1] else (yield from edited(shell, entry))
+
+
+def edited(shell: "Shell", entry: "PipeEntry") -> "Page":
+    """Returns the entry with new values, or None."""
+    name, old, bypassed = entry
+    pipe = _pipe(shell.device.catalog, name)
+    known = _parameters(pipe, old)
+    refused = None  # the same answers again, as by Enter alone, give up
+    while (values := (yield from _values(pipe, known))) not in (None, refused):
+        try:
+            return shell.settings.checked("slot1.pipes", [(name, values, bypassed)])[0]
+        except Mistake as mistake:
+            refused = values
+            yield refusal(mistake)
+    return None
+
+
+def _values(pipe: "Pipe", known: "dict[tuple[int, object], int]") -> "Page":
+    values = bytearray(4)
+    for place, parameter in pipe.walk(values):
+        # After another mode has been chosen, the old bytes mean something else.
+        value = known.get((place, parameter), parameter.default)
+        prompt = "%s (%s)" % (parameter.name, parameter._describe())
+        if value is not None:
+            prompt += " [%s]" % parameter._show(value)
+        answer = yield from ask(prompt, lambda word: pipe.read_word(parameter, word.lower()))  # noqa: B023
+        if answer is not None:
+            value = answer
+        if value is None:
+            return None
+        values[place] = value
+    return bytes(values)
+
+
+def _parameters(pipe: "Pipe", values: "bytes | str") -> "dict[tuple[int, object], int]":
+    if isinstance(values, str):
+        return {}
+    try:
+        pipe.check(values)
+    except Mistake:  # its file has changed since
+        return {}
+    return {(place, parameter): values[place] for place, parameter in pipe.walk(values)}
+
+
+def _entry(catalog: "Catalog", text: str) -> "PipeEntry":
+    entry = PipeText().read(text)
+    pipe = _pipe(catalog, entry[0])
+    if entry[1] and isinstance(entry[1], str):
+        return entry[0], pipe.read(entry[1]), entry[2]
+    return entry
+
+
+def _pipe(catalog: "Catalog", name: str) -> "Pipe":
+    if pipe := catalog.load(name):
+        return pipe
+    raise Mistake(catalog.failures.get(name) or suggest(name, catalog.names()))

@@ -1,0 +1,53 @@
+"""Saving, reloading, and the two ways to leave."""
+
+from klik.menu.changes import adopt
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.menu.shell import Page, Shell
+
+
+def store(shell: "Shell", key: str) -> "Page":
+    saver = shell.device.saver
+    if key == "s":
+        yield from save(shell)
+    elif key == "e":
+        # What waits to be written is as good as saved.
+        yield from _undo(shell) if saver.pending else adopt(shell, saver.flash.saved())
+        shell.device.follow_bus()
+        yield "The saved settings are in force."
+    else:
+        if shell.edits and key == "x":
+            yield from _undo(shell)
+            yield "The changes that were not saved are undone."
+        elif shell.edits:
+            yield "The changes play on, but are not saved: open the menu and type s to keep them."
+        yield "The menu is closed. Enter opens it."
+    return key in "qx"
+
+
+def save(shell: "Shell") -> "Page":
+    saver = shell.device.saver
+    if saver.flash.refusal:
+        yield "Not saved: %s. Type t, and paste that into settings.toml." % saver.flash.refusal
+        return
+    saver.schedule(shell.device.loop.now)
+    saver.save()
+    shell.edits.clear()
+    changes = shell.settings.changes
+    yield None
+    if not saver.pending and saver.flash.saved() == changes:  # or else the saver has said why
+        yield "Saved."
+
+
+def _undo(shell: "Shell") -> "Page":
+    """Only the menu's own edits: a tempo that was set by sysex plays on."""
+    device = shell.device
+    changes = dict(shell.settings.changes)
+    before = {key: old for key, (old, new) in shell.edits.items() if changes.get(key) == new}
+    changes.update(before)
+    yield from adopt(shell, {key: value for key, value in changes.items() if value is not None})
+    yield None
+    saved = device.saver.flash.saved()
+    if any(saved.get(key) != value for key, value in before.items()):  # a sysex command saved them too
+        device.saver.schedule(device.loop.now)

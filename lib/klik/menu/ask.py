@@ -2,7 +2,7 @@
 
 from klik.menu import text
 from klik.menu.changes import change
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

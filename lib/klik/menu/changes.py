@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 
     from klik.menu.shell import Page, Shell
 
+_FLOW = "notes flow"
+
 
 def change(shell: "Shell", values: "dict[str, Any]") -> "Page":
     """Raises Mistake, and then nothing has changed."""
@@ -33,17 +35,22 @@ def adopt(shell: "Shell", changes: "dict[str, Any]") -> "Page":
 
 def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
     settings = shell.settings
+    played = any(port.inlet.messages for port in shell.device.panel.ports.values())
     for key, value in values.items():
         name = key.partition(".")[2]
+        if key.startswith("usb."):
+            yield from load("startup")
+        elif played:  # a note may be held when the routes change
+            yield from load(_FLOW)
         if value == settings.factory(key):
             pass
         elif name in ("slot", "pipes"):
-            yield from load("pipe slots.declaration slots.players slots.chain slots.workshop")
+            yield from load(_FLOW + " pipe slots.declaration slots.players slots.chain slots.workshop")
             for entry in value if name == "pipes" else settings.get("slot%d.pipes" % value):
                 shell.device.catalog.load(entry[0])
                 yield None
-        elif name == "filter" or key.startswith("channel"):
-            yield from load("pipe slots.gates")
+        elif name in ("enabled", "filter") or key.startswith("channel"):
+            yield from load(_FLOW + " pipe slots.gates")
         elif name in ("run", "mtc"):
-            yield from load("clocks")
+            yield from load(_FLOW + " clocks")
         yield None

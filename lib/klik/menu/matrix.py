@@ -1,6 +1,5 @@
 """The routing matrix: a row for each input, and a column for each output."""
 
-from klik.menu.text import show
 from klik.names import CABLE, JACK, KIND_NAMES, THRU, VIRTUAL, port_name
 
 TYPE_CHECKING = False
@@ -30,8 +29,8 @@ def matrix(shell: "Shell", key: str) -> "Page":
         name, targets = port_name(source), settings.targets(source)
         end = "%-4s" % (settings.get(name + ".slot") or "-")
         if source >= THRU:
-            end += " " + show(settings, name + ".enabled")
+            end += " " + ("on" if settings.get(name + ".enabled") else "off")
             if settings.get(name + ".filter") != settings.factory(name + ".filter"):
-                end += ": " + show(settings, name + ".filter")
+                end += ", filtered"
         yield row(name, lambda port: "X" if port in targets else ".", end)  # noqa: B023
     yield "Thru is %s now." % ("in force" if shell.device.router.thru else "not in force")

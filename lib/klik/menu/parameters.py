@@ -1,8 +1,8 @@
 """Asks for a pipe and its values, by the names that the pipe declares."""
 
 from klik.menu.ask import ask, refusal
+from klik.settings import Mistake
 from klik.settings.fields import PipeText, suggest
-from klik.settings.tokens import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ from klik.menu.ask import number_of, refusal, within
 from klik.menu.changes import change
 from klik.menu.parameters import edited, new_pipe
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.settings import Mistake
 from klik.settings.fields import PipeText
 from klik.settings.schema import NUMBERED
-from klik.settings.tokens import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,10 +1,13 @@
 """Saving, reloading, and the two ways to leave."""
 
 from klik.menu.changes import adopt
+from klik.menu.home import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.menu.shell import Page, Shell
+
+_FLASH = "settings.fields settings.packing settings.flash"
 
 
 def store(shell: "Shell", key: str) -> "Page":
@@ -12,6 +15,7 @@ def store(shell: "Shell", key: str) -> "Page":
     if key == "s":
         yield from save(shell)
     elif key == "e":
+        yield from load(_FLASH)
         # What waits to be written is as good as saved.
         yield from _undo(shell) if saver.pending else adopt(shell, saver.flash.saved())
         shell.device.follow_bus()
@@ -27,6 +31,7 @@ def store(shell: "Shell", key: str) -> "Page":
 
 
 def save(shell: "Shell") -> "Page":
+    yield from load(_FLASH)
     saver = shell.device.saver
     if saver.flash.refusal:
         yield "Not saved: %s. Type t, and paste that into settings.toml." % saver.flash.refusal
@@ -47,6 +52,7 @@ def _undo(shell: "Shell") -> "Page":
     before = {key: old for key, (old, new) in shell.edits.items() if changes.get(key) == new}
     changes.update(before)
     yield from adopt(shell, {key: value for key, value in changes.items() if value is not None})
+    yield from load(_FLASH)
     yield None
     saved = device.saver.flash.saved()
     if any(saved.get(key) != value for key, value in before.items()):  # a sysex command saved them too

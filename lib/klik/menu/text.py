@@ -1,7 +1,6 @@
 """Values as the menu shows them, and typed answers as the settings' fields take them."""
 
-from klik.settings import schema
-from klik.settings.tokens import Mistake
+from klik.settings import Mistake, schema
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,9 +5,8 @@ from pathlib import Path
 import pytest
 
 from klik.names import CABLE, JACK, VIRTUAL, port_name
-from klik.settings import export, load, schema
+from klik.settings import Mistake, export, load, schema
 from klik.settings.model import Settings
-from klik.settings import Mistake
 from klik.slots.catalog import Catalog
 
 CATALOG = Catalog(str(Path(__file__).parents[3] / "pipes"))

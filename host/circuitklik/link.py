@@ -3,9 +3,10 @@
 import io
 from typing import TYPE_CHECKING, cast
 
+from klik.ports.caller import Caller
 from klik.ports.frames import FrameWriter
 from klik.ports.lane import BURST, Lane
-from klik.ports.link import Caller, frames_per_pass
+from klik.ports.link import frames_per_pass
 from klik.ticks import WRAP
 
 if TYPE_CHECKING:
@@ -127,6 +128,7 @@ class _Inbox:
     """Stands where the firmware has an inlet, and never holds the board back."""
 
     held_by = None
+    patient = False
 
     def __init__(self, cable: int, arrived: list[tuple[int, bytes]], show_breaks: bool) -> None:
         self.buffer = bytearray(3)

@@ -1,49 +1,39 @@
 """Stacked boards. The master sends to all followers on one line; each answers on a line of its own."""
 
-from array import array
-
 from micropython import const
 
-from klik import console
-from klik.inlet import BUFFER
-from klik.names import BUS, JACK
 from klik.ports import pins
-from klik.ports.frames import FRAME, GREETING, MARKER, FrameWriter
-from klik.ports.lane import BURST, Lane
-from klik.ports.link import Answerer, Caller, frames_per_pass
+from klik.ports.frames import FRAME, FrameWriter
 from klik.ports.panel import Panel
-from klik.ports.pio import OVERRUN, Receiver, Sender
-from klik.ports.port import Driver
-from klik.ports.remote_jack import RemoteJack
-from klik.ticks import since
+from klik.ports.pio import Sender
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from klik.settings.model import Settings
 
-_BAUD = const(1_000_000)
-_MASTER = const(4)
+BAUD = const(1_000_000)
 _CHUNK_FRAMES = const(16)  # in one transfer
-_FOLLOWER_RING = const(4096)  # credit bounds only its own share of what the master sends
-_STARTING_MS = const(3000)
-_NAGGING_MS = const(10_000)
-_NO_FRAME = array("H", bytes(2 * FRAME))
 
 
 def start(panel: Panel, settings: "Settings") -> None:
     """Add the master's remote jacks, or a follower's ends of its own."""
-    panel.drivers.append((_Follower if settings.is_follower else _Master)(panel, settings))
+    if settings.is_follower:
+        from klik.ports.follower import Follower
+
+        panel.drivers.append(Follower(panel, settings))
+    else:
+        from klik.ports.master import Master
+
+        panel.drivers.append(Master(panel, settings))
 
 
-class _Line:
+class Line:
     """The output pin, and the frames that wait for it."""
 
     def __init__(self, pin: str, frames: int) -> None:
         chunk = _CHUNK_FRAMES * FRAME
         count = frames // _CHUNK_FRAMES + 1
-        self.sender = Sender(pins.find(pin), _BAUD, chunk)
+        self.sender = Sender(pins.find(pin), BAUD, chunk)
         self.writer = FrameWriter(count * _CHUNK_FRAMES, self._write)
         whole = memoryview(self.writer.buffer)
         self._chunks = [whole[at * chunk : (at + 1) * chunk] for at in range(count)]
@@ -57,168 +47,3 @@ class _Line:
             count = chunk
         sender.send(count)
         return count
-
-
-class _Board:
-    """A follower, as the master knows it."""
-
-    def __init__(self, address: int, jacks: range, lanes: list[Lane]) -> None:
-        self.link = Caller(lanes, jacks, address, self._on_presence)
-        self.receiver: Receiver | None = None
-        self._name = "board %d (jack%d to jack%d)" % (address, jacks.start + 1, jacks.stop)
-        self._absence = "is missing"
-        self._garbles = self._mismatch = 0
-        self._reported = False
-        self._quiet_since: int | None = None
-
-    def listen(self, names: "tuple[str, ...]") -> None:
-        """A pin that cannot be used costs only this board."""
-        position = self.link.address - _MASTER - 1
-        try:
-            if position >= len(names):
-                raise ValueError("`in` under [bus] has no pin for it")
-            ring = 1024 if len(self.link.lanes) <= 4 else 2048  # all that its credit lets it send
-            self.receiver = Receiver(pins.find(names[position]), _BAUD, ring)
-        except (ValueError, RuntimeError) as error:
-            self._absence = "is off: %s" % error
-
-    def status(self) -> str:
-        link = self.link
-        if link.connected:
-            state = "is connected" + (", with %d faults" % self._garbles if self._garbles else "")
-        elif link.other_protocol:
-            state = "has another version of the firmware: install the same on every board"
-        elif link.other_address:
-            state = "is missing: its pin has board %d, so check the id and the wiring" % link.other_address
-        else:
-            state = self._absence
-        return self._name + " " + state
-
-    def tend(self, now: int) -> None:
-        link = self.link
-        if self.receiver:
-            self.receiver.tend()
-            link.tend(now)
-        if self._quiet_since is None:
-            self._quiet_since = now
-        quiet = since(now, self._quiet_since)
-        mismatch = link.other_protocol or link.other_address
-        if (mismatch and mismatch != self._mismatch) or (not self._reported and quiet > _STARTING_MS):
-            self._report()
-        self._mismatch = mismatch
-        if link.garbled or link.garbled_there:
-            if not self._garbles or not 0 <= quiet < _NAGGING_MS:
-                self._quiet_since = now
-                way = "from" if link.garbled else "to"
-                console.say("Bus: a frame %s %s was garbled: check that wire." % (way, self._name))
-            self._garbles += 1
-            link.garbled = link.garbled_there = False
-
-    def _on_presence(self, present: bool) -> None:
-        self._absence = "has reset or gone"
-        self._report()
-
-    def _report(self) -> None:
-        self._reported = True
-        console.say("Bus: %s." % self.status())
-
-
-class _Master(Driver):
-    def __init__(self, panel: Panel, settings: "Settings") -> None:
-        self._boards = []
-        each, frames = settings.local_jacks, 0
-        for first in range(each, settings.bus_jacks, each or 1):
-            jacks = range(first, min(first + each, settings.bus_jacks))
-            lanes: list[Lane] = [RemoteJack(panel.add(JACK + jack)) for jack in jacks]
-            self._boards.append(_Board(_MASTER + first // each, jacks, lanes))
-            frames += frames_per_pass(len(lanes))
-        self._line = _Line(settings.get("bus.out"), frames)
-        for board in self._boards:
-            board.listen(settings.get("bus.in"))
-
-    def status(self) -> list[str]:
-        return ["board %d is the master" % _MASTER] + [board.status() for board in self._boards]
-
-    def run(self) -> "Iterator[None]":
-        writer = self._line.writer
-        ends = [
-            (receiver, board.link, board.link.reader(receiver.read), board.link.work)  # type: ignore[arg-type]
-            for board in self._boards
-            if (receiver := board.receiver)
-        ]
-        while True:
-            free = None if writer.end else writer
-            for receiver, link, read, work in ends:
-                if receiver.ring[receiver.at]:
-                    read(BURST)
-                if link.connected or link.busy:
-                    work(free)
-            if writer.end:
-                writer.flush()
-            yield
-
-    def tend(self, now: int) -> None:
-        for board in self._boards:
-            board.tend(now)
-
-    def idle_ms(self) -> int:
-        return 0 if self._line.writer.end or any(board.link.busy for board in self._boards) else 1000
-
-
-class _Follower(Driver):
-    def __init__(self, panel: Panel, settings: "Settings") -> None:
-        ports = [panel.add(BUS + jack, patient=True) for jack in range(settings.local_jacks)]
-        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
-        if not settings.get("bus.in"):
-            raise ValueError("`in` under [bus] has no pin")
-        self._link = Answerer(lanes, range(0), settings.get("bus.id"), self._on_presence)
-        self._line = _Line(settings.get("bus.out"), frames_per_pass(len(lanes)))
-        self._receiver = Receiver(pins.find(settings.get("bus.in")[0]), _BAUD, _FOLLOWER_RING)
-        self._in_step = True
-        self._link.hang_up()  # a master that has outlived our restart calls again at once
-
-    def status(self) -> list[str]:
-        link = self._link
-        if not link.connected:
-            return ["board %d waits for the master" % link.address]
-        return [
-            "board %d carries jack%d to jack%d" % (link.address, link.numbers.start + 1, link.numbers.stop)
-        ]
-
-    def run(self) -> "Iterator[None]":
-        receiver, writer = self._receiver, self._line.writer
-        read, work, ring = self._link.reader(self._read_own), self._link.work, receiver.ring
-        while True:
-            if ring[receiver.at]:
-                read(BURST)
-            work(None if writer.end else writer)
-            if writer.end:
-                writer.flush()
-            yield
-
-    def tend(self, now: int) -> None:
-        self._receiver.tend()
-        self._link.tend(now)
-
-    def idle_ms(self) -> int:
-        return 0 if self._line.writer.end or self._link.busy else 1000
-
-    def _read_own(self, buffer: memoryview, most: int) -> int:
-        """Pass over other boards' frames unread: copying and checking them all could not keep up."""
-        receiver, lanes = self._receiver, self._link.by_number
-        ring, at = receiver.ring, receiver.at
-        if most == FRAME and self._in_step and not ring[at - 1]:
-            while at < _FOLLOWER_RING - FRAME and ring[at] == 0x100 | MARKER and ring[at + FRAME - 1]:
-                header = ring[at + 1]
-                if header & 15 == GREETING or lanes[header >> 4 & 15]:
-                    break
-                ring[at : at + FRAME] = _NO_FRAME
-                at += FRAME
-            receiver.at = at
-        count = receiver.read(buffer, most)  # type: ignore[arg-type]
-        if count:
-            self._in_step = count != OVERRUN
-        return count
-
-    def _on_presence(self, present: bool) -> None:
-        console.say("Bus: %s." % self.status()[0])

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from klik.inlet import Inlet
     from klik.outlet import Outlet
 
-BURST = const(16)  # packets in one pass
+BURST = const(16)  # packets that are read, or played, in one pass
+MOST_SENT = const(8)  # by one lane in one pass
 WINDOW = const(32)
 _COUNT = const(0xFF)  # counts wrap here
 _LOST = const(0)  # a packet that waits is size << 24 | first << 16 | second << 8 | third
@@ -29,7 +30,7 @@ class Lane:
         self.tally_due = False
         self.has_lost = False  # until the link has noted it
         self._buffer = buffer
-        self._waiting = [_LOST] * WINDOW
+        self._waiting = [_LOST] * WINDOW if inlet.patient else []
         self._received = self._played = self._told = self._sent = 0
         self._credit = 0
         self._at = 0  # bytes of the outlet's queue that have gone
@@ -48,11 +49,12 @@ class Lane:
 
     def receive(self, code: int, first: int, second: int, third: int, count: int) -> bool:
         """Take a packet or a tally. True if that leaves work for `catch_up`."""
-        if count != self._received:
+        lost = count != self._received
+        if lost:
             self._lose_until(count)
         if code == TALLY:
             self._on_tally(first)
-            return count != self._played
+            return lost or count != self._played
         inlet = self.inlet
         if count != self._played or (inlet.held_by and inlet.patient and inlet.must_wait()):
             if (count - self._played) & _COUNT < WINDOW:
@@ -65,7 +67,7 @@ class Lane:
         buffer[1] = second
         buffer[2] = third
         inlet.feed(SIZES[code])
-        return (count - self._told) & _COUNT >= WINDOW // 2
+        return lost or (count - self._told) & _COUNT >= WINDOW // 2
 
     def catch_up(self, writer: FrameWriter | None) -> bool:
         """Play what waits, and tally if there is a writer. True if work remains."""
@@ -96,7 +98,7 @@ class Lane:
             outlet.refill()
         start = at = self._at
         end, sent = outlet.end, self._sent
-        last = sent + (self._credit if self._credit < BURST else BURST)
+        last = sent + (self._credit if self._credit < MOST_SENT else MOST_SENT)
         while at < end and sent < last:
             at = writer.add_midi(self.number, outlet.queue, at, end, sent & _COUNT)
             sent += 1
@@ -112,8 +114,10 @@ class Lane:
         self._credit = credit if credit <= WINDOW else 0
 
     def _lose_until(self, count: int) -> None:
-        if (count - self._received) & _COUNT > WINDOW or (count - self._played) & _COUNT > WINDOW:
-            self._received = self._played = (count - 1) & _COUNT  # out of step: the sender is right
+        out_of_step = (count - self._received) & _COUNT > WINDOW or (count - self._played) & _COUNT > WINDOW
+        if out_of_step or self._played == self._received:  # no packet has to be played before the gap
+            self._received = self._played = count
+            self.inlet.overrun()
         while self._received != count:
             self._waiting[self._received % WINDOW] = _LOST
             self._received = (self._received + 1) & _COUNT

@@ -8,7 +8,7 @@ may start afresh at any time, and an end that writes but does not read never cou
 from micropython import const
 
 from klik.ports.frames import GREETING, FrameWriter, read_frames
-from klik.ports.lane import BURST, Lane
+from klik.ports.lane import MOST_SENT, Lane
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -18,21 +18,19 @@ if TYPE_CHECKING:
     from klik.ports.frames import Read
 
 PROTOCOL = const(1)
-_CALL = const(1)
-_ANSWER = const(2)
-_STAY = const(3)
-_GOODBYE = const(4)
-_GARBLED = const(0x80)  # added to an ANSWER: frames were lost since the last one
+CALL = const(1)
+ANSWER = const(2)
+STAY = const(3)
+GOODBYE = const(4)
+GARBLED = const(0x80)  # added to an ANSWER: frames were lost since the last one
 
-_GREETING_MS = const(500)
 _SILENCE_MS = const(1600)
 _LONGEST_STEP_MS = const(100)  # more than this between two calls of `tend` is our own stall
-_MOST_UNANSWERED = const(2)
 
 
 def frames_per_pass(lanes: int) -> int:
     """The room that a link needs in its writer."""
-    return lanes * (BURST + 1) + 1
+    return lanes * (MOST_SENT + 1) + 1
 
 
 class Link:
@@ -85,7 +83,7 @@ class Link:
     def hang_up(self) -> None:
         """Part, and say so."""
         self._disconnect()
-        self._greet(_GOODBYE)
+        self._greet(GOODBYE)
 
     def _on_greeting(self, kind: int, first: int, count: int) -> None:
         raise NotImplementedError
@@ -96,14 +94,14 @@ class Link:
             if lane and lane.receive(header & 15, first, second, third, count):
                 self.busy = True
         elif third != self.address:
-            if first != _CALL and first != _STAY:
+            if first != CALL and first != STAY:
                 self.other_address = third
         elif second == PROTOCOL:
             self.other_protocol = self.other_address = 0
             self._on_greeting(first, header >> 4, count)
         else:
             self.other_protocol = second
-            if first == _CALL:
+            if first == CALL:
                 self.hang_up()  # the goodbye tells the caller our version
 
     def _on_garbage(self) -> None:
@@ -140,32 +138,6 @@ class Link:
         self._on_presence(False)
 
 
-class Caller(Link):
-    _greeted_at: int | None = None
-    _unanswered = 0
-
-    def tend(self, now: int) -> None:
-        self._tally_next()
-        if self._greeted_at is None or not 0 <= since(now, self._greeted_at) < _GREETING_MS:
-            self._greeted_at = now
-            if self._unanswered > _MOST_UNANSWERED:
-                self._disconnect()
-            else:
-                self._unanswered += 1
-            self._greet(_STAY if self.connected else _CALL)
-
-    def _on_greeting(self, kind: int, first: int, count: int) -> None:
-        if kind & ~_GARBLED == _ANSWER:
-            self.garbled_there = self.garbled_there or kind != _ANSWER
-            self._unanswered = 0
-            if not self.connected:
-                self._connect(first, count)
-                self._greet(_STAY)
-        elif kind == _GOODBYE:
-            self._disconnect()
-            self._greet(_CALL)
-
-
 class Answerer(Link):
     """With an address, it takes its lanes' numbers from the caller."""
 
@@ -187,18 +159,18 @@ class Answerer(Link):
 
     def _on_greeting(self, kind: int, first: int, count: int) -> None:
         self._silence = 0
-        if kind == _CALL:
+        if kind == CALL:
             self._disconnect()
             self.called = True
             if self.address:
                 self.numbers = range(first, first + min(count, len(self.lanes)))
-            self._greet(_ANSWER)
-        elif kind == _STAY:
+            self._greet(ANSWER)
+        elif kind == STAY:
             if self.called:
                 self.called = False
                 self._connect(self.numbers.start, len(self.numbers))
-            self._greet((_ANSWER | _GARBLED if self.garbled else _ANSWER) if self.connected else _GOODBYE)
+            self._greet((ANSWER | GARBLED if self.garbled else ANSWER) if self.connected else GOODBYE)
             self.garbled = False
-        elif kind == _GOODBYE:
+        elif kind == GOODBYE:
             self.called = False
             self._disconnect()

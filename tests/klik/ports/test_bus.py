@@ -16,7 +16,7 @@ def sysex(size):
 
 def status(sim, board=1):
     drivers = sim.boards[board - 1].modules["klik.loop"]._running.panel.drivers
-    return next(each for each in drivers if type(each).__module__ == "klik.ports.bus").status()
+    return next(each for each in drivers if hasattr(each, "status")).status()
 
 
 @pytest.fixture

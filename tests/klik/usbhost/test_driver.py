@@ -228,7 +228,6 @@ def test_a_device_that_fails_is_tried_again(make_host):
     assert sim.send() == {"jack1": text(ON)}
 
 
-@pytest.mark.xfail(strict=True, reason="Device.shut_down does not call the driver's close yet")
 def test_the_first_messages_after_a_reload_arrive(make_host):
     sim = make_host(jack5="jack1", jack2="jack5")
     keys = sim.plug(MidiDevice())

@@ -1,0 +1,85 @@
+"""A board of a stack that only lends its jacks to the master."""
+
+from array import array
+
+from micropython import const
+
+from klik import console
+from klik.inlet import BUFFER
+from klik.names import BUS
+from klik.ports import pins
+from klik.ports.bus import BAUD, Line
+from klik.ports.frames import FRAME, GREETING, MARKER
+from klik.ports.lane import BURST, Lane
+from klik.ports.link import Answerer, frames_per_pass
+from klik.ports.panel import Panel
+from klik.ports.pio import OVERRUN, Receiver
+from klik.ports.port import Driver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from klik.settings.model import Settings
+
+_RING = const(4096)  # credit bounds only its own share of what the master sends
+_NO_FRAME = array("H", bytes(2 * FRAME))
+
+
+class Follower(Driver):
+    def __init__(self, panel: Panel, settings: "Settings") -> None:
+        ports = [panel.add(BUS + jack, patient=True) for jack in range(settings.local_jacks)]
+        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
+        if not settings.get("bus.in"):
+            raise ValueError("`in` under [bus] has no pin")
+        self._link = Answerer(lanes, range(0), settings.get("bus.id"), self._on_presence)
+        self._line = Line(settings.get("bus.out"), frames_per_pass(len(lanes)))
+        self._receiver = Receiver(pins.find(settings.get("bus.in")[0]), BAUD, _RING)
+        self._in_step = True
+        self._link.hang_up()  # a master that has outlived our restart calls again at once
+
+    def status(self) -> list[str]:
+        link = self._link
+        if not link.connected:
+            return ["board %d waits for the master" % link.address]
+        return [
+            "board %d carries jack%d to jack%d" % (link.address, link.numbers.start + 1, link.numbers.stop)
+        ]
+
+    def run(self) -> "Iterator[None]":
+        receiver, writer = self._receiver, self._line.writer
+        read, work, ring = self._link.reader(self._read_own), self._link.work, receiver.ring
+        while True:
+            if ring[receiver.at]:
+                read(BURST)
+            work(None if writer.end else writer)
+            if writer.end:
+                writer.flush()
+            yield
+
+    def tend(self, now: int) -> None:
+        self._receiver.tend()
+        self._link.tend(now)
+
+    def idle_ms(self) -> int:
+        return 0 if self._line.writer.end or self._link.busy else 1000
+
+    def _read_own(self, buffer: memoryview, most: int) -> int:
+        """Pass over other boards' frames unread: copying and checking them all could not keep up."""
+        receiver, lanes = self._receiver, self._link.by_number
+        ring, at = receiver.ring, receiver.at
+        if most == FRAME and self._in_step and not ring[at - 1]:
+            while at < _RING - FRAME and ring[at] == 0x100 | MARKER and ring[at + FRAME - 1]:
+                header = ring[at + 1]
+                if header & 15 == GREETING or lanes[header >> 4 & 15]:
+                    break
+                ring[at : at + FRAME] = _NO_FRAME
+                at += FRAME
+            receiver.at = at
+        count = receiver.read(buffer, most)  # type: ignore[arg-type]
+        if count:
+            self._in_step = count != OVERRUN
+        return count
+
+    def _on_presence(self, present: bool) -> None:
+        console.say("Bus: %s." % self.status()[0])

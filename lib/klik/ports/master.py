@@ -1,0 +1,132 @@
+"""The board of a stack that owns USB and does all the routing."""
+
+from micropython import const
+
+from klik import console
+from klik.names import JACK
+from klik.ports import pins
+from klik.ports.bus import BAUD, Line
+from klik.ports.caller import Caller
+from klik.ports.lane import BURST, Lane
+from klik.ports.link import frames_per_pass
+from klik.ports.panel import Panel
+from klik.ports.pio import Receiver
+from klik.ports.port import Driver
+from klik.ports.remote_jack import RemoteJack
+from klik.ticks import since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from klik.settings.model import Settings
+
+_MASTER = const(4)
+_STARTING_MS = const(3000)
+_NAGGING_MS = const(10_000)
+
+
+class _Board:
+    """A follower, as the master knows it."""
+
+    def __init__(self, address: int, jacks: range, lanes: list[Lane]) -> None:
+        self.link = Caller(lanes, jacks, address, self._on_presence)
+        self.receiver: Receiver | None = None
+        self._name = "board %d (jack%d to jack%d)" % (address, jacks.start + 1, jacks.stop)
+        self._absence = "is missing"
+        self._garbles = self._mismatch = 0
+        self._reported = False
+        self._quiet_since: int | None = None
+
+    def listen(self, names: "tuple[str, ...]") -> None:
+        """A pin that cannot be used costs only this board."""
+        position = self.link.address - _MASTER - 1
+        try:
+            if position >= len(names):
+                raise ValueError("`in` under [bus] has no pin for it")
+            ring = 1024 if len(self.link.lanes) <= 4 else 2048  # all that its credit lets it send
+            self.receiver = Receiver(pins.find(names[position]), BAUD, ring)
+        except (ValueError, RuntimeError) as error:
+            self._absence = "is off: %s" % error
+
+    def status(self) -> str:
+        link = self.link
+        if link.connected:
+            state = "is connected" + (", with %d faults" % self._garbles if self._garbles else "")
+        elif link.other_protocol:
+            state = "has another version of the firmware: install the same on every board"
+        elif link.other_address:
+            state = "is missing: its pin has board %d, so check the id and the wiring" % link.other_address
+        else:
+            state = self._absence
+        return self._name + " " + state
+
+    def tend(self, now: int) -> None:
+        link = self.link
+        if self.receiver:
+            self.receiver.tend()
+            link.tend(now)
+        if self._quiet_since is None:
+            self._quiet_since = now
+        quiet = since(now, self._quiet_since)
+        mismatch = link.other_protocol or link.other_address
+        if (mismatch and mismatch != self._mismatch) or (not self._reported and quiet > _STARTING_MS):
+            self._report()
+        self._mismatch = mismatch
+        if link.garbled or link.garbled_there:
+            if not self._garbles or not 0 <= quiet < _NAGGING_MS:
+                self._quiet_since = now
+                way = "from" if link.garbled else "to"
+                console.say("Bus: a frame %s %s was garbled: check that wire." % (way, self._name))
+            self._garbles += 1
+            link.garbled = link.garbled_there = False
+
+    def _on_presence(self, present: bool) -> None:
+        self._absence = "has reset or gone"
+        self._report()
+
+    def _report(self) -> None:
+        self._reported = True
+        console.say("Bus: %s." % self.status())
+
+
+class Master(Driver):
+    def __init__(self, panel: Panel, settings: "Settings") -> None:
+        self._boards = []
+        each, frames = settings.local_jacks, 0
+        for first in range(each, settings.bus_jacks, each or 1):
+            jacks = range(first, min(first + each, settings.bus_jacks))
+            lanes: list[Lane] = [RemoteJack(panel.add(JACK + jack)) for jack in jacks]
+            self._boards.append(_Board(_MASTER + first // each, jacks, lanes))
+            frames += frames_per_pass(len(lanes))
+        self._line = Line(settings.get("bus.out"), frames)
+        for board in self._boards:
+            board.listen(settings.get("bus.in"))
+
+    def status(self) -> list[str]:
+        return ["board %d is the master" % _MASTER] + [board.status() for board in self._boards]
+
+    def run(self) -> "Iterator[None]":
+        writer = self._line.writer
+        ends = [
+            (receiver, board.link, board.link.reader(receiver.read), board.link.work)  # type: ignore[arg-type]
+            for board in self._boards
+            if (receiver := board.receiver)
+        ]
+        while True:
+            free = None if writer.end else writer
+            for receiver, link, read, work in ends:
+                if receiver.ring[receiver.at]:
+                    read(BURST)
+                if link.connected or link.busy:
+                    work(free)
+            if writer.end:
+                writer.flush()
+            yield
+
+    def tend(self, now: int) -> None:
+        for board in self._boards:
+            board.tend(now)
+
+    def idle_ms(self) -> int:
+        return 0 if self._line.writer.end or any(board.link.busy for board in self._boards) else 1000

@@ -16,6 +16,7 @@ from circuitklik.sim.interpreter import Model
 from circuitklik.sim.layout import MOST_BOARDS, with_bus_on
 from circuitklik.sim.models import MODELS
 from circuitklik.sim.timeline import MS, SECOND, Timeline
+from circuitklik.sim.usb import SerialPort
 
 CTRL_C = "\x03"
 _SETTINGS = "settings.toml"
@@ -24,6 +25,8 @@ _QUIET_MS = 20
 _PATIENCE_US = 30 * SECOND
 # A bridge or another board greets a firmware that has just started within this time.
 _GREETING_US = 600 * MS
+_CONNECTING_MS = 3000
+_READING_MS = 1000  # a firmware that reads no key for this long has no use for them
 _CLOCK, _QUARTER_FRAME = 0xF8, 0xF1
 
 
@@ -134,6 +137,7 @@ class Simulator:
         self._await_quiet(quiet_ms)
         if self._starts != [board.starts for board in self.boards]:
             self.timeline.run(_GREETING_US)
+            self._await_bridge()
             self._await_quiet()
             self._starts = [board.starts for board in self.boards]
 
@@ -159,8 +163,13 @@ class Simulator:
 
     def type(self, text: str) -> None:
         self.board.type(_encoded(text))
-        if CTRL_C in text and self.board.usb.console.connected:
-            self.wait_until(lambda: self.board.state is not State.RUNNING)
+        console = self.board.usb.console
+        if CTRL_C in text:
+            self.wait_until(lambda: not self._runs_on(console))
+        while (unread := len(console.to_board)) and self.wait_until(
+            lambda: len(console.to_board) < unread, _READING_MS
+        ):
+            pass
         self.settle()
 
     def save(self, name: str, text: str | bytes, board: int = 1) -> None:
@@ -177,11 +186,13 @@ class Simulator:
     def plug_usb(self, plugged: bool) -> None:
         self.board.usb.plug(plugged)
         self.timeline.run(_GREETING_US if plugged else 0)
+        self._await_bridge()
         self.settle()
 
     def run_bridge(self, running: bool) -> None:
         if running:
             self.bridge.start()
+            self._await_bridge()
         else:
             self.bridge.stop()
         self.settle()
@@ -212,6 +223,9 @@ class Simulator:
             raise KlikError(f"there is no board {board}; the boards are 1 to {len(self.boards)}")
         return self.boards[board - 1]
 
+    def _runs_on(self, port: SerialPort) -> bool:
+        return port.connected and self.board.state is State.RUNNING
+
     def _enter(self, port: str, data: bytes) -> None:
         if port == "cable1":
             self.board.usb.midi.write(data)
@@ -230,6 +244,13 @@ class Simulator:
             elif timeline.now - moved_at > _PATIENCE_US:
                 return
             timeline.run(MS)
+
+    def _await_bridge(self) -> None:
+        """The firmware imports its end of the link when it is first called, and slowly if it is busy."""
+        if self.bridge.running and self.harness.cables > 1:
+            self.wait_until(
+                lambda: self.bridge.cables or not self._runs_on(self.board.usb.data), _CONNECTING_MS
+            )
 
     def _await_quiet(self, quiet_ms: int = _QUIET_MS) -> None:
         """A clock never ends, so its bytes count only while they come back to back."""

@@ -1,5 +1,8 @@
 """Opens the ports that the settings ask for. One that cannot be opened costs only itself."""
 
+import sys
+
+import microcontroller
 import usb_cdc
 import usb_midi
 
@@ -27,10 +30,11 @@ def open_ports(settings: "Settings") -> Panel:
     if settings.get("host.enabled"):  # first, as it needs a whole PIO block
         _attempt("The USB host port", _open_host, panel, settings)
     jacks = range(JACK, JACK + settings.local_jacks)
+    uarts: list[int] = []  # those that are taken
     # Where two jacks want one pin, the one that was moved there is the one to lose.
     for number in sorted(jacks, key=lambda number: (settings.has_own_pins(number), number)):
         port = panel.add(number, running_status=True)
-        _attempt(port_name(number), _open_jack, panel, port, settings, port_name(number))
+        _attempt(port_name(number), _open_jack, panel, port, settings, port_name(number), uarts)
     if settings.get("bus.enabled"):
         _attempt("The bus", _open_bus, panel, settings)
     for number in jacks:
@@ -56,22 +60,36 @@ def _attempt(what: str, open_it: "Callable[..., None]", *arguments: object) -> N
         console.say("%s is off: %s. Check its pins in settings.toml." % (what, error))
 
 
-def _open_jack(panel: Panel, port: "Port", settings: "Settings", name: str) -> None:
+def _open_jack(panel: Panel, port: "Port", settings: "Settings", name: str, uarts: list[int]) -> None:
     names = settings.get(name + ".out"), settings.get(name + ".in")
     out_pin, in_pin = (pins.find(pin) if pin else None for pin in names)
     if not (out_pin or in_pin):
         return
-    try:
-        driver: Driver = UartJack(port, out_pin, in_pin)
-    except (ValueError, RuntimeError) as error:  # these pins have no UART, or it is taken
-        try:
-            from klik.ports.pio import PioJack
-        except ImportError:
-            raise error
-        driver = PioJack(port, out_pin, in_pin)
+    unit = _uart_of(out_pin, in_pin) if sys.platform.startswith("RP2") else len(uarts)
+    if unit is None or unit in uarts:
+        from klik.ports.pio import PioJack
+
+        driver: Driver = PioJack(port, out_pin, in_pin)
+    else:
+        driver = UartJack(port, out_pin, in_pin)
+        uarts.append(unit)
     panel.drivers.append(driver)
     if out_pin:
         port.outlet.connect()
+
+
+def _uart_of(out_pin: "microcontroller.Pin | None", in_pin: "microcontroller.Pin | None") -> "int | None":
+    """The UART of an RP2040 or RP2350 that has these pins, if any.
+
+    Trying `busio.UART` is no way to find out: the object that it refuses to make is collected
+    later, and its finaliser then switches off UART0.
+    """
+    units = set()
+    for role, pin in enumerate((out_pin, in_pin)):
+        if pin:
+            fitting = [n for n in range(role, 48, 4) if getattr(microcontroller.pin, "GPIO%d" % n, 0) == pin]
+            units.add((fitting[0] + 4) // 8 % 2 if fitting else None)
+    return units.pop() if len(units) == 1 else None
 
 
 def _open_cables(panel: Panel, cables: int) -> None:

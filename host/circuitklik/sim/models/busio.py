@@ -33,9 +33,9 @@ class UART(Peripheral, Stream):
             raise ValueError("tx and rx cannot both be None")
         units = {(pin.number + 4) // 8 % 2 for pin in pins}
         if len(units) > 1 or (tx and tx.number % 4 != 0) or (rx and rx.number % 4 != 1):
-            raise ValueError("Invalid pins")
+            raise self._refusal("Invalid pins")
         if not self._claim_unit(f"UART{units.pop()}"):
-            raise ValueError("UART peripheral in use")
+            raise self._refusal("UART peripheral in use")
         self._claim(pins)
         self.baudrate = baudrate
         self.timeout = timeout
@@ -63,6 +63,16 @@ class UART(Peripheral, Stream):
     def deinit(self) -> None:
         self._sender.queue.clear()
         super().deinit()
+
+    def _refusal(self, reason: str) -> ValueError:
+        """CircuitPython finalises the object that it refused as if it were UART0, which then falls silent."""
+        for other in self._chip.peripherals:
+            if isinstance(other, UART) and "UART0" in other._units:
+                other._sender.queue.clear()
+                other._sender = Transmitter(self._chip.timeline, other.baudrate, lambda *_: None)
+                if other._rx:
+                    self._chip.receivers.pop(other._rx.number, None)
+        return ValueError(reason)
 
     def _read(self, size: int) -> bytes | None:
         self._check()

@@ -6,9 +6,13 @@ import typer
 
 from circuitklik.commands.bridge import bridge
 from circuitklik.commands.check import check
+from circuitklik.commands.convert import convert
+from circuitklik.commands.dump import dump
 from circuitklik.commands.install import install
 from circuitklik.commands.midex8 import midex8
+from circuitklik.commands.monitor import monitor
 from circuitklik.commands.pipes import pipes
+from circuitklik.commands.restore import restore
 from circuitklik.commands.sim import sim
 from circuitklik.errors import KlikError
 from klik import VERSION
@@ -19,6 +23,10 @@ app.command()(check)
 app.command()(pipes)
 app.command()(sim)
 app.command()(bridge)
+app.command()(monitor)
+app.command()(dump)
+app.command()(restore)
+app.command()(convert)
 app.command()(midex8)
 
 

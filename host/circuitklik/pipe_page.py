@@ -21,17 +21,17 @@ _INTRODUCTION = """\
 
 # Pipes
 
-A pipe changes the messages that pass through a slot. In [settings.toml](settings.md) it is its name followed by
-its values, in words or as the four bytes of the [sysex commands](sysex.md):
+A pipe changes the messages that pass through a slot. In [settings.toml](settings.md) it is its name followed
+by its values, in words or as the four bytes of the [sysex commands](sysex.md):
 
 ```toml
 [slot1]
 pipes = ["KBSPLIT C4 2", "NOTECHG up 12", "bypass VLCURV3 hard", "CLKDIVD raw 02 00 00 00"]
 ```
 
-Below, `<name>` stands for a value, and what is in `[ ]` may be left out at the end. Channels count from 1, and
-middle C is C4. IDs and bytes are hex; a byte that a pipe does not use is 00. `klik pipes` prints the same list,
-with [your own pipes](write-a-pipe.md).
+Below, `<name>` stands for a value, and what is in `[ ]` may be left out at the end. Channels count from 1,
+and middle C is C4. IDs and bytes are hex; a byte that a pipe does not use is 00. `klik pipes` prints the same
+list, with [your own pipes](write-a-pipe.md).
 """
 
 

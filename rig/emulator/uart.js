@@ -81,7 +81,7 @@ export class Uart extends BasePeripheral {
 
   /** Takes a byte off the wire. A full FIFO loses it. @param {number} byte */
   receive(byte) {
-    if (!(this.registers[CONTROL] & 1)) return;
+    if (!this.#enabled) return;
     if (this.received.length < FIFO_BYTES && this.received.push(byte) === this.#level)
       this.interrupts |= RECEIVE_LEVEL;
     this.timeoutAlarm.schedule(32 * this.bitNanos);
@@ -113,6 +113,10 @@ export class Uart extends BasePeripheral {
     return this.rp2040.gpio[pin].functionSelect === UART_FUNCTION && (((pin + 4) >> 3) & 1) === this.index;
   }
 
+  get #enabled() {
+    return this.registers[CONTROL] & 1;
+  }
+
   get #level() {
     return [4, 8, 16, 24, 28][(this.registers[FIFO_LEVELS] >> 3) & 7];
   }
@@ -137,7 +141,7 @@ export class Uart extends BasePeripheral {
   }
 
   #sendNext() {
-    if (this.sending !== undefined) return;
+    if (this.sending !== undefined || !this.#enabled) return;
     this.sending = this.unsent.shift();
     if (this.sending === undefined) return;
     this.sentAlarm.schedule(10 * this.bitNanos);

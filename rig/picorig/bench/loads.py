@@ -2,6 +2,7 @@
 
 from picorig.bench.load import Load, Notes
 from picorig.bench.memory import Allocation, Heap
+from picorig.bench.overload import Overload
 from picorig.bench.timing import Boot, Clock, Sysex
 from picorig.settings import (
     EIGHT_PIPES,
@@ -55,4 +56,12 @@ LOADS: dict[str, Load] = {
         tables=FOUR_BY_FOUR + attach(jack1=1, jack2=1, jack3=1, jack4=1) + slots(FOUR_PIPES),
     ),
     "6-in-6-out": Notes([*map(from_jack, _SIX), *map(from_host, _SIX)], WIRE_GAP_US, tables=six_jacks()),
+    "overload-wire": Overload(
+        [from_jack(index, "jack2") for index in (1, 2, 3)],
+        tables="".join(table(f"jack{number}", to=["jack2"]) for number in (2, 3, 4)),
+    ),
+    "overload-processor": Overload(
+        [from_jack(index, velocity=EIGHT_PIPES_VELOCITY) for index in _SIX],
+        tables=six_jacks(slot=1) + slots(EIGHT_PIPES),
+    ),
 }

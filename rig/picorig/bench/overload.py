@@ -1,0 +1,52 @@
+"""More than the board can carry: it must drop whole messages, count them, and recover."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from picorig.bench.load import Figure, Load, Trial, describe
+from picorig.firmware import type_keys
+from picorig.pico import Pico, RigError
+from picorig.traffic import WIRE_GAP_US, Part, Traffic
+
+_CATCH_UP_MS = 1500
+_EASY_GAP_US = 20_000
+_EASY_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Overload(Load):
+    parts: Sequence[Part]
+    seconds: float = 2
+
+    @property
+    def target(self) -> str:
+        return "drops whole messages, counts, recovers"
+
+    def measure(self, trial: Trial) -> Figure:
+        pico = trial.pico
+        flood = trial.play(self.parts, WIRE_GAP_US, self.seconds)
+        pico.run(_CATCH_UP_MS)
+        tally, _ = flood.finish(pico)
+        easy = Traffic(self.parts, _EASY_GAP_US, _EASY_SECONDS)
+        easy.play(pico)
+        recovered = easy.finish(pico)[0].intact
+        counts = _counters(pico)
+        dropped, overruns = counts["dropped"], counts["overruns"]
+        text = f"{describe(tally)}; counts {dropped} drops and {overruns} overruns; "
+        # An overrun is counted once, however much it took.
+        admitted = dropped >= tally.lost or overruns > 0
+        met = admitted and recovered and not (tally.wrong or tally.stuck)
+        return Figure(text + ("recovers" if recovered else "does not recover"), met)
+
+
+def _counters(pico: Pico) -> dict[str, int]:
+    """Each column of the menu's port counters, summed over the ports."""
+    type_keys(pico, "\r")
+    page = type_keys(pico, "u\r")
+    rows = [
+        re.split(r"\s{2,}", line.strip()) for line in page.splitlines() if re.match("port|jack|cable", line)
+    ]
+    if len(rows) < 2:
+        raise RigError(f"the menu shows no counters:\n{page}")
+    return {name: sum(map(int, counts)) for name, *counts in zip(*rows, strict=True) if name != "port"}

@@ -1,0 +1,71 @@
+"""Tests on the emulated Pico. Those that need CircuitPython skip unless `make test-pico` names its UF2."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from picorig.desk import Desk
+from picorig.firmware import check_console, fill_drive
+from picorig.pico import Pico
+from recorded import MessageCutter
+
+
+class PicoBench(Desk):
+    """With `send` as in tests/bench.py."""
+
+    def send(self, port, text):
+        self.play(port, bytes.fromhex(text))
+        self.settle()
+        return self.out()
+
+    def out(self):
+        return {port: " ".join(MessageCutter().feed(data)) for port, data in self.take_bytes().items()}
+
+    def command(self, text):
+        """Send a sysex command to cable1, and return what follows from it."""
+        return self.send("cable1", f"F0 77 77 78 {text} F7")
+
+
+@pytest.fixture(scope="session")
+def uf2():
+    if "KLIK_TEST_UF2" not in os.environ:
+        pytest.skip("needs the real CircuitPython: run make test-pico UF2=path/to/it.uf2")
+    return Path(os.environ["KLIK_TEST_UF2"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def drive(uf2, tmp_path_factory):
+    return fill_drive(tmp_path_factory.mktemp("CIRCUITPY"))
+
+
+@pytest.fixture
+def make_board(uf2, drive):
+    """`make_board(settings, files={...}, host=False)`: a PicoBench that has just booted."""
+    picos = []
+
+    def make(settings, files=None, host=True):
+        picos.append(Pico(uf2, drive, {"settings.toml": settings, **(files or {})}, usb=host))
+        return PicoBench(picos[-1], host)
+
+    yield make
+    for pico in picos:
+        pico.close()
+
+
+@pytest.fixture(scope="session")
+def _factory_board(uf2, drive):
+    with Pico(uf2, drive) as pico:
+        board = PicoBench(pico)
+        # Asking for the identity imports the sysex commands, once for all the tests.
+        board.command("06 01")
+        check_console(board.take_console())
+        yield board, board.snapshot()
+
+
+@pytest.fixture
+def board(_factory_board):
+    """A PicoBench at factory settings, with the host and the bridge connected."""
+    board, restore = _factory_board
+    restore()
+    return board

@@ -1,0 +1,98 @@
+"""The benchmark's bookkeeping must see each kind of damage. These need no emulator."""
+
+import pytest
+
+from picorig.bench.load import Figure
+from picorig.bench.report import OURS, update_page
+from picorig.firmware import OUT_PINS
+from picorig.messages import BYTE_US, arrivals, joined, packets, unpacked
+from picorig.pico import Output, Timed
+from picorig.traffic import Traffic, from_jack, note
+
+GAP_US = 1000
+NOTES = [note(0, index) for index in range(4)]
+
+
+def output(midi=(), jacks=None):
+    return Output(list(midi), jacks or {}, "", b"", [])
+
+
+class Playback:
+    """Stands for a board that sends the host these messages, one in each gap, starting 250 µs late."""
+
+    def __init__(self, messages):
+        self.messages = messages
+
+    def play(self, rounds, gap_us):
+        return [[index * gap_us] for index in range(len(rounds))]
+
+    def run(self, ms):
+        pass
+
+    def take(self):
+        return output(Timed(at * GAP_US + 250, packets(data)) for at, data in enumerate(self.messages))
+
+
+def tally_of(messages):
+    board, traffic = Playback(messages), Traffic([from_jack(0)], GAP_US, 0.004)
+    traffic.play(board)
+    return traffic.finish(board)[0]
+
+
+def test_latency_runs_from_input_to_output():
+    tally = tally_of(NOTES)
+    assert tally.intact
+    assert tally.latencies_ms == [0.25] * 4
+
+
+@pytest.mark.parametrize(
+    ("messages", "lost", "wrong", "rescued", "stuck"),
+    [
+        (NOTES[:2], 2, 0, 0, 0),
+        (NOTES[:3], 1, 0, 0, 1),
+        ([*NOTES, NOTES[3]], 0, 1, 0, 0),
+        ([*NOTES, b"\x81\x14\x40"], 0, 1, 0, 0),
+        ([NOTES[0], NOTES[1], b"\x90\x15\x15", NOTES[3]], 1, 1, 0, 0),
+        ([*NOTES[:3], b"\x80\x15\x00"], 1, 0, 1, 0),
+        ([NOTES[1], NOTES[0], *NOTES[2:]], 1, 1, 0, 1),
+    ],
+)
+def test_damage_is_counted(messages, lost, wrong, rescued, stuck):
+    tally = tally_of(messages)
+    assert (tally.lost, tally.wrong, tally.rescued, tally.stuck) == (lost, wrong, rescued, stuck)
+    assert not tally.intact
+
+
+def test_a_jacks_messages_are_timed_by_their_first_bit():
+    wire = [
+        Timed(BYTE_US * at, bytes([byte])) for at, byte in enumerate(bytes.fromhex("903C403DF841903E"), 1)
+    ]
+    found = arrivals(output(jacks={OUT_PINS[1]: wire}))["jack2"]
+    assert [(us / BYTE_US, data.hex()) for us, data in found] == [
+        (0, "903c40"),
+        (4, "f8"),
+        (3, "903d41"),
+        (6, "903e"),
+    ]
+
+
+@pytest.mark.parametrize("text", ["90 3C 40 C0 05 F8", "F0 01 02 03 F7", "F0 01 02 03", "00 00 F7 90 3C"])
+def test_packets_keep_every_byte(text):
+    data = packets(bytes.fromhex(text))
+    assert joined(unpacked(Timed(0, data[at : at + 4]) for at in range(0, len(data), 4))) == bytes.fromhex(
+        text
+    )
+
+
+def test_only_the_figures_of_the_page_are_rewritten(tmp_path):
+    page = tmp_path / "performance.md"
+    page.write_text("Before\n<!-- figures -->\nstale\n<!-- end of figures -->\nAfter\n")
+    update_page(page, {"boot": {OURS: Figure("9.9 s", False)}})
+    before, table, after = page.read_text().split("\n\n")
+    assert (before, after) == ("Before\n<!-- figures -->", "<!-- end of figures -->\nAfter\n")
+    assert [cell.strip() for cell in table.splitlines()[2].split("|")[1:-1]] == [
+        "`boot`",
+        "9.9 s",
+        "4.5 s",
+        "**missed**",
+    ]

@@ -1,0 +1,54 @@
+import pytest
+
+from picorig.firmware import check_console
+from picorig.settings import EACH_PIPE, PHRASE, attach, slots, table
+
+PLAYED = b"".join(PHRASE).hex(" ").upper()
+UP = ["NOTECHG up 1"]
+VIRTUALS_TO_JACK2 = "".join(table(f"virtual{number}", to=["jack2"], slot=number) for number in range(1, 9))
+
+
+def test_the_list_of_pipes_is_complete(drive):
+    assert {path.stem.upper() for path in (drive / "pipes").glob("*.py")} == set(EACH_PIPE)
+
+
+@pytest.mark.parametrize("words", EACH_PIPE.values())
+def test_a_shipped_pipe_plays_as_in_the_simulator(board, make_sim, words):
+    sim = make_sim(settings=slots([words], *[[]] * 6, UP) + attach(jack2=1))
+    for address in ("11 01 01 00", "11 01 08 00", "11 00 01 01"):
+        board.send("cable1", sim.send("cable1", f"F0 77 77 78 05 {address} F7")["cable1"])
+    outputs = []
+    for each in (board, sim):
+        each.play("jack2", bytes.fromhex(PLAYED))
+        each.settle()
+        outputs.append({port: sorted(text.split()) for port, text in each.out().items()})
+    check_console(board.take_console())
+    assert outputs[0] == outputs[1]
+    assert outputs[0] not in ({}, {"cable2": sorted(PLAYED.split())})
+
+
+def test_the_deepest_chain_of_slots(make_board):
+    chain = [UP * 7 + [f"SLOTCHN {slot}"] for slot in range(2, 9)]
+    board = make_board(slots(*chain, UP * 8) + attach(jack2=1))
+    assert board.send("jack2", "90 00 40 80 00 40") == {"cable2": "90 39 40 80 39 40"}
+    check_console(board.take_console())
+
+
+def test_the_deepest_chain_of_copies(make_board):
+    chain = [UP * 7 + [f"LOOPBCK virtual voice {port % 8 + 1}"] for port in range(1, 9)]
+    board = make_board(slots(*chain) + VIRTUALS_TO_JACK2 + table("jack2", to=["virtual1"]))
+    # The last copy finds slot1 running, and takes only virtual1's routes. Copies come before originals.
+    notes = [7 * depth for depth in (8, 8, 7, 6, 5, 4, 3, 2, 1)]
+    assert board.send("jack2", "90 00 40") == {"jack2": " ".join(f"90 {note:02X} 40" for note in notes)}
+    released = board.send("jack2", "80 00 40")["jack2"].split()[1::3]
+    assert set(released) == {f"{note:02X}" for note in notes}
+    check_console(board.take_console())
+
+
+def test_every_slot_copying_into_every_other_stops_nothing_else(make_board):
+    copies = [f"LOOPBCK virtual voice {port}" for port in range(1, 9)]
+    board = make_board(slots(*[copies] * 8) + VIRTUALS_TO_JACK2 + table("jack2", to=["virtual1"]))
+    assert "B0 01 40" in board.send("jack2", "B0 01 40")["jack2"]
+    assert board.send("jack3", "B0 01 40") == {"cable3": "B0 01 40"}
+    assert board.resets == []
+    assert "Traceback" not in board.take_console()

@@ -20,6 +20,7 @@ RECEIVE = (
     0x4023,  # in x, 3
     0x20A0,  # wait 1 pin 0
     0x4048,  # in y, 8  ; 0x100 tells a byte from an empty place in the ring
+    0x4070,  # in null, 16  ; DMA takes the low half of the word
     0x8020,  # push
 )
 

@@ -206,14 +206,14 @@ def port_prefix(wish: str) -> str:
     return printable.encode()[:_LONGEST_NAME].decode(errors="ignore").strip() or "CircuitKlik"
 
 
-def _holding(names: list[str], part: str) -> list[str]:
+def ports_named(names: list[str], part: str) -> list[str]:
     """The names that hold `part`; `cable1` is no part of `cable10`."""
     pattern = re.compile(re.escape(part) + (r"(?!\d)" if part[-1:].isdigit() else ""), re.IGNORECASE)
     return [part] if part in names else [name for name in names if pattern.search(name)]
 
 
 def _loopback(names: list[str], name: str, reads: bool) -> str:
-    if found := _holding(names, f"{name} {'in' if reads else 'out'}"):
+    if found := ports_named(names, f"{name} {'in' if reads else 'out'}"):
         return found[0]
     raise KlikError(
         f"No loopback ports for {name}: make '{name} in' and '{name} out' with a loopback driver "
@@ -223,9 +223,9 @@ def _loopback(names: list[str], name: str, reads: bool) -> str:
 
 def _device(names: list[str], name: str | None) -> str:
     if name:
-        found = _holding(names, name)
+        found = ports_named(names, name)
     else:
-        found = [each for each in _holding(names, "CircuitKlik") if not _FURTHER_PORT.search(each)]
+        found = [each for each in ports_named(names, "CircuitKlik") if not _FURTHER_PORT.search(each)]
     if len(found) == 1:
         return found[0]
     if found:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from circuitklik.midi_backend import BackendName
+from circuitklik.commands.options import Backend, Loopback
 
 
 def bridge(
@@ -16,19 +16,18 @@ def bridge(
     name: Annotated[
         str | None, typer.Option(help="What the ports' names start with; by default the product name.")
     ] = None,
-    backend: Annotated[BackendName | None, typer.Option(help="By default the first that works.")] = None,
-    loopback: Annotated[
-        bool, typer.Option("--loopback", help="Use loopback ports that you have made.")
-    ] = False,
+    backend: Backend = None,
+    loopback: Loopback = False,
 ) -> None:
     """Show a board's further cables as MIDI ports, until Ctrl-C."""
     from circuitklik.boards import choose_board
     from circuitklik.bridge import Bridge
     from circuitklik.system_ports import SystemPorts, port_prefix
+    from circuitklik.terminal import say
 
     board = choose_board(port)
     with SystemPorts(backend) as system:
-        running = Bridge(board, system, port_prefix(name or board.product), typer.echo, loopback)
+        running = Bridge(board, system, port_prefix(name or board.product), say, loopback)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: running.stop())
         running.run()

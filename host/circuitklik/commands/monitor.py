@@ -61,11 +61,11 @@ def monitor(
 
 def _labels(names: list[str], wishes: list[str] | None) -> dict[str, str]:
     """The ports to listen to, and what to call each."""
-    from circuitklik.system_ports import _holding
+    from circuitklik.system_ports import ports_named
 
     chosen = []
     for wish in wishes or [_DEVICE]:
-        if not (fitting := _holding(names, wish)):
+        if not (fitting := ports_named(names, wish)):
             others = f", or choose {' or '.join(map(repr, names))} with --port" * bool(names)
             raise KlikError(f"No MIDI port is named {wish!r}: plug the device in{others}.")
         chosen += fitting

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from circuitklik.commands.options import Backend, Loopback
 from circuitklik.errors import KlikError
 from circuitklik.midi_backend import BackendName
 
@@ -32,10 +33,8 @@ def sim(
     demo: Annotated[bool, typer.Option("--demo", help="Play a short piece through some pipes.")] = False,
     ports: Annotated[bool, typer.Option("--ports", help="Run in real time, with system MIDI ports.")] = False,
     name: Annotated[str | None, typer.Option(help="What those ports' names start with.")] = None,
-    backend: Annotated[BackendName | None, typer.Option(help="By default the first that works.")] = None,
-    loopback: Annotated[
-        bool, typer.Option("--loopback", help="Use loopback ports that you have made.")
-    ] = False,
+    backend: Backend = None,
+    loopback: Loopback = False,
     stdio: Annotated[bool, typer.Option("--stdio", help="Answer JSON requests, one a line.")] = False,
     drive: Annotated[Path | None, typer.Option(help="A folder of files for CIRCUITPY.")] = None,
     boards: Annotated[int | None, typer.Option(help="Run this many boards as a stack.")] = None,

@@ -2,17 +2,24 @@
 
 import mido
 import pytest
-from typer.testing import CliRunner
 
-from circuitklik.cli import app
-from circuitklik.errors import KlikError
 from circuitklik.sim.scores import read_score
+from command_line import klik
 
 PRESS, RELEASE, DUMP = b"\x90\x3c\x40", b"\x80\x3c\x00", b"\xf0" + bytes(range(20)) + b"\xf7"
 
 
 def klik_sim(*arguments):
-    return CliRunner().invoke(app, ["sim", *arguments], catch_exceptions=False).stdout
+    result = klik("sim", *arguments)
+    assert result.code == 0, result.err
+    return result.out
+
+
+def complaint_of(*arguments):
+    """The last line: the board's console comes before it."""
+    result = klik("sim", *arguments)
+    assert (result.code, result.out) == (1, "")
+    return result.err.splitlines()[-1]
 
 
 def track(*timed):
@@ -56,8 +63,7 @@ def test_a_mid_recording_has_a_track_for_each_port_and_keeps_the_timing(folder):
 
 def test_a_syx_recording_holds_one_port(folder):
     arguments = ["dump.syx", "dump.syx", "--to", "jack1", "--to", "jack2", "--record", "out.syx"]
-    with pytest.raises(KlikError, match="choose cable1 or cable2 with --from"):
-        klik_sim(*arguments)
+    assert "choose cable1 or cable2 with --from" in complaint_of(*arguments)
     assert "cable1" not in klik_sim(*arguments, "--from", "cable2")
     assert (folder / "out.syx").read_bytes() == DUMP
 
@@ -103,6 +109,5 @@ def test_a_mistake_is_named_and_no_file_changes(folder, arguments, complaint):
     (folder / "short.mid").write_bytes((folder / "song.mid").read_bytes()[:-6])
     (folder / "drive" / "code.py").write_text("1 / 0")
     before = {path: path.read_bytes() for path in folder.glob("*.*")}
-    with pytest.raises(KlikError, match=complaint):
-        klik_sim(*arguments.split())
+    assert complaint in complaint_of(*arguments.split())
     assert {path: path.read_bytes() for path in folder.glob("*.*")} == before

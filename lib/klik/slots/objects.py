@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from klik.pipe import Send
 
 _ALL_CHANNELS = tuple(range(16))
+_SEVERAL = (list, tuple, type(item for item in ()))
 
 
 def adapt(transform: "Callable[..., Any]", send: "Send", values: list[int]) -> "Send":
@@ -37,10 +38,20 @@ def adapt(transform: "Callable[..., Any]", send: "Send", values: list[int]) -> "
             send(status, first, second)
             return
         result = transform(message, *values)
-        for answer in () if result is None else [result] if isinstance(result, MIDIMessage) else result:
-            if answer.channel is None:
-                answer.channel = status & 15 if status < 0xF0 else 0
-            data = answer.__bytes__() + b"\0\0"
-            send(data[0], data[1], data[2])
+        if result is not None:
+            for answer in result if isinstance(result, _SEVERAL) else (result,):
+                data = _encode(answer, status & 15 if status < 0xF0 else 0)
+                send(data[0], data[1], data[2])
 
     return handle
+
+
+def _encode(message: "Any", channel: int) -> bytes:
+    """At least three bytes. A message with no channel is lent this one."""
+    if not isinstance(message, MIDIMessage):
+        raise TypeError("transform must return None, or one or a list of the messages of adafruit_midi")
+    own = message.channel
+    message.channel = channel if own is None else own
+    data: bytes = message.__bytes__()
+    message.channel = own  # the pipe may send this object again
+    return data + b"\0\0"

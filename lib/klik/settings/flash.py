@@ -2,11 +2,12 @@
 
 A save appends one record, which counts only if it is whole:
 
-    A5, format version, length (2), entries, CRC-32 of all before it (4)
+    A5, format version, length (2), entries, CRC-32 (4)
     entry: code of the setting, number of its table, mark (2), length, packed value
 
 An entry of no length forgets its key. The mark is that of the file's value when the change was
-saved. Numbers are high byte first. Whatever lies between records is skipped.
+saved. The CRC goes on from that of the record before, so no record counts without those that it
+builds on. Numbers are high byte first. Whatever lies between records is skipped.
 """
 
 from binascii import crc32
@@ -34,7 +35,7 @@ class Flash:
         self._nvm = nvm
         self._settings = settings
         self._size = min(len(nvm), _LARGEST) if nvm else 0
-        self._end = 0
+        self._end = self._crc = 0
         self._entries: dict[int, bytes] = {}  # mark, length and value, by code << 8 | number
         self.refusal = "" if nvm else "this board has no nvm"
 
@@ -46,20 +47,23 @@ class Flash:
         at = image.find(_START)
         while at >= 0:
             end = at + 4 + int.from_bytes(image[at + 2 : at + 4], "big")
-            if end + 4 <= len(image) and image[end : end + 4] == _check(image[at:end]):
+            crc = crc32(image[at:end], self._crc) if end + 4 <= len(image) else -1
+            if crc == int.from_bytes(image[end : end + 4], "big"):
+                self._crc = crc
                 if image[at + 1] == FORMAT:
                     self._replay(image[at + 4 : end])
                 else:
-                    self.refusal = "the saved settings are from a newer CircuitKlik"
+                    self.refusal = "the flash was written by a newer CircuitKlik"
                 at = whole = end + 4
             else:
                 at += 1
             at = image.find(_START, at)
-        if self._end > whole:
+        if self.refusal and whole:
+            console.say("The saved changes do not all apply: %s." % self.refusal)
+        elif self._end > whole:
             kept = "the changes saved before it apply" if whole else "settings.toml alone applies"
             console.say("A save was cut short or damaged: %s." % kept)
-        elif self._nvm and not whole:
-            console.say("The flash holds no saved changes: settings.toml alone applies.")
+            self._end += 4  # or the next record's first byte might complete this one's CRC
         self._end = max(self._end, whole)
         self._settings.changes = self.saved()
 
@@ -85,10 +89,11 @@ class Flash:
         edits = {address: entry for address, entry in wanted.items() if self._entries.get(address) != entry}
         edits.update({address: b"\0\0\0" for address in self._entries if address not in wanted})
         if edits:
-            record = _record(edits)
-            if self._end + len(record) <= self._size:
-                self._nvm[self._end : self._end + len(record)] = record
-                self._end += len(record)
+            record, crc = _record(edits, self._crc)
+            start, end = self._end, self._end + len(record)
+            if end <= self._size:
+                self._nvm[start:end] = record
+                self._end, self._crc = end, crc
             elif not may_erase:
                 return False
             elif not self._rewrite(wanted):
@@ -100,9 +105,10 @@ class Flash:
     def tidy(self) -> None:
         """At boot, when an erase harms nothing: forget what the file has overruled, and make room."""
         self.save(True)
-        if not self.refusal and self._size - self._end < _ROOM_AT_BOOT:
-            if len(_record(self._entries)) + _ROOM_AT_BOOT // 2 < self._end:
-                self._rewrite(self._entries)
+        gain = self._end - len(_record(self._entries, 0)[0])
+        crowded = self._size - self._end < _ROOM_AT_BOOT and gain > _ROOM_AT_BOOT // 2
+        if self._end and not self.refusal and (crowded or not self._entries):  # a blank flash boots faster
+            self._rewrite(self._entries)
 
     def _still_holds(self, key: str, mark: int) -> bool:
         settings = self._settings
@@ -138,11 +144,11 @@ class Flash:
             at = end
 
     def _rewrite(self, entries: dict[int, bytes]) -> bool:
-        record = _record(entries)
+        record, crc = _record(entries, 0) if entries else (b"", 0)
         if len(record) > self._size:
             return False
         self._nvm[: self._size] = record + b"\xff" * (self._size - len(record))
-        self._end = len(record)
+        self._end, self._crc = len(record), crc
         return True
 
 
@@ -154,11 +160,8 @@ def _key_at(address: int) -> str:
     return ""
 
 
-def _check(data: bytes) -> bytes:
-    return crc32(data).to_bytes(4, "big")
-
-
-def _record(entries: dict[int, bytes]) -> bytes:
+def _record(entries: dict[int, bytes], crc: int) -> tuple[bytes, int]:
     body = b"".join([address.to_bytes(2, "big") + entry for address, entry in entries.items()])
     record = _START + bytes((FORMAT,)) + len(body).to_bytes(2, "big") + body
-    return record + _check(record)
+    crc = crc32(record, crc)
+    return record + crc.to_bytes(4, "big"), crc

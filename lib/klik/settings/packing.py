@@ -26,9 +26,8 @@ def pack(value: "Any") -> bytes:
     if not isinstance(value, tuple):
         data = value if isinstance(value, bytes) else value.encode()
         return bytes((_BYTES if data is value else _TEXT, min(len(data), 255))) + data[:255]
-    if len(value) > 3 and all(type(item) is int and item < 40 for item in value):
-        if list(value) == sorted(set(value)):
-            return bytes((_SET,)) + sum(1 << item for item in value).to_bytes(5, "big")
+    if len(value) > 3 and list(value) == [item for item in range(40) if item in value]:
+        return bytes((_SET,)) + sum(1 << item for item in value).to_bytes(5, "big")
     return bytes((_TUPLE, len(value))) + b"".join([pack(item) for item in value])
 
 

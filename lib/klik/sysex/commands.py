@@ -14,7 +14,7 @@ def is_older(body: bytes, prefer_v1: bool) -> bool:
     if body.startswith(AVR_HEADER):
         return True
     if function == 0x0B:
-        return len(data) > 0 and data[0] >= 0x20
+        return len(data) > 0 and 0x20 <= data[0] < 0x7F
     if function == 0x0E:
         return (len(data) == 3 and data[0] >= 0x11) or (prefer_v1 and len(data) in (1, 3) and data[0] < 0x10)
     if function == 0x0F:

@@ -1,6 +1,7 @@
 """The settings as the commands that would set them. Each is given without header and F7."""
 
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.settings import Mistake
 from klik.sysex.protocol import ADDRESS, ALL, EXTRAS, LENGTH, NO_PIPE, Refusal, need
 from klik.sysex.v2 import FRAME_RATES
 
@@ -104,11 +105,19 @@ def _bus(settings: "Settings") -> "Commands":
 
 
 def _pipes(settings: "Settings", slot: int) -> list[tuple[list[int], bool]]:
-    """Each pipe's ID and values, and its bypass. One whose file is missing has no ID to show."""
+    """Each pipe's ID and values, and its bypass. One that a command could not add now shows as none."""
     pipes = []
     for name, values, bypassed in settings.get("slot%d.pipes" % slot):
-        number = settings.catalog.id_of(name) if settings.catalog and isinstance(values, bytes) else -1
-        pipes.append(([NO_PIPE, 0, 0, 0, 0] if number < 0 else [number] + list(values), bypassed))
+        shown = [NO_PIPE, 0, 0, 0, 0]
+        try:
+            if pipe := settings.catalog and settings.catalog.load(name):
+                values = pipe.read(values) if isinstance(values, str) else values
+                for port in pipe.check(values):
+                    settings.require(port)
+                shown = [pipe.id] + list(values)
+        except Mistake:
+            pass
+        pipes.append((shown, bypassed))
     return pipes
 
 

@@ -123,7 +123,7 @@ def _extras(settings: "Settings", action: int, data: bytes) -> "Values":
         need(not data, p.LENGTH)
         return {} if action else factory(settings, *EXTRA_SETTINGS)
     need(action < 4)
-    need(data if action == 1 else len(data) == action, p.LENGTH)
+    need(0 < len(data) <= 17 if action == 1 else len(data) == action, p.LENGTH)
     need(data[0] < (16, settings.jacks, 4)[action - 1], p.PORT)
     number = data[0] + 1
     if action == 1:

@@ -1,0 +1,201 @@
+"""The firmware under the `micropython` command, whose heap can be locked.
+
+The loop outlives a MemoryError, so a locked heap alone would hide one. Each case therefore runs twice:
+with the heap free it must grow by nothing, and with it locked the same bytes must come out.
+"""
+
+import shutil
+import subprocess
+import sysconfig
+from collections import defaultdict
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from circuitklik.drive import shipped_files
+from circuitklik.link import Link
+from patching import IDS, plugin, toml
+from recorded import MessageCutter
+from traffic import controllers, notes, performance, routes, sysex
+
+MICROPYTHON = shutil.which("micropython", path=sysconfig.get_path("scripts")) or shutil.which("micropython")
+pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs the micropython command (on PyPI for Linux)")
+
+LINES = ("order", "console", "data", "cable1", "jack1", "jack2", "jack3", "jack4")
+JACKS = LINES[4:]
+BLOCK = 256
+WIRE_BYTES_A_MS = 3
+
+
+class Board:
+    """The other end of stand_ins.py, with a bridge."""
+
+    def __init__(self, process):
+        self.to_board = defaultdict(bytearray)
+        self.heard = defaultdict(bytearray)
+        self.link = Link()
+        self._process = process
+        self._now = 0
+
+    def play(self, port, data):
+        if port in LINES:
+            self.to_board[port] += data
+        else:
+            self.link.send(int(port.removeprefix("cable")) - 1, data)
+
+    def wait(self, duration_ms):
+        for _ in range(duration_ms):
+            self._now += 1
+            self._trade()
+            for cable, data in self.link.receive(bytes(self.heard.pop("data", b""))):
+                self.heard[f"cable{cable + 1}"] += data
+            self.to_board["data"] += self.link.outgoing(self._now)
+
+    def _trade(self):
+        answer = b""
+        for line in LINES:
+            block = self._process.stdout.read(BLOCK)
+            assert len(block) == BLOCK, (block, self.heard["console"])
+            if block[0]:
+                self.heard[line] += block[2 : 2 + block[0]]
+            del self.to_board[line][: block[1]]
+            offered = self.to_board[line][: WIRE_BYTES_A_MS if line in JACKS else 128]
+            answer += bytes([len(offered), *offered]).ljust(BLOCK)
+        self._process.stdin.write(answer)
+        self._process.stdin.flush()
+
+
+def run(drive, order, played, duration_ms):
+    """The bytes allocated, and each port's messages."""
+    command = [MICROPYTHON, "-X", "heapsize=4M", Path(__file__).with_name("stand_ins.py"), drive]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        try:
+            board = Board(process)
+            board.play("jack1", b"\0")  # The very first byte gives the pool its `sender`.
+            for _ in range(50):
+                board.wait(100)
+                if board.link.cables:
+                    break
+            board.wait(100)
+            console = board.heard.pop("console", b"").decode()
+            assert not any(word in console for word in ("line", "Fault", "bypassed", "is off")), console
+            assert board.link.cables == 4, console
+            board.play("order", order)
+            board.wait(2)
+            for port, messages in played.items():
+                board.play(port, bytes.fromhex(" ".join(messages)))
+            board.wait(duration_ms)
+            board.play("order", b"R")
+            board.wait(3)
+        finally:
+            process.kill()
+    assert "console" not in board.heard
+    allocated = int(board.heard.pop("order"))
+    return allocated, {port: MessageCutter().feed(data) for port, data in board.heard.items()}
+
+
+@pytest.fixture
+def both_ways(tmp_path):
+    def run_both(settings, played, duration_ms=700, files=None):
+        for name, source in shipped_files().items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, tmp_path / name)
+        for name, text in {"settings.toml": settings, **(files or {})}.items():
+            (tmp_path / name).write_text(text)
+        return (run(tmp_path, order, played, duration_ms) for order in (b"M", b"L"))
+
+    return run_both
+
+
+@pytest.fixture
+def without_allocating(both_ways):
+    def heard(*arguments):
+        runs = both_ways(*arguments)
+        allocated, messages = next(runs)
+        assert allocated == 0
+        assert next(runs) == (0, messages)
+        return messages
+
+    return heard
+
+
+def everything(channel):
+    system = ["F1 01", "F2 01 02", "F3 01", "F6", "FA", "F8"]
+    keys = [
+        f"{status | channel:X} {data}" for status, data in [(0x90, "3C 40"), (0xA0, "3C 01"), (0x80, "3C 00")]
+    ]
+    pedal = [f"{0xB0 | channel:X} {data}" for data in ("40 7F", "40 00", "7B 00")]
+    return system + keys + pedal + performance(Random(channel), channel, 100)
+
+
+def test_plain_routes_and_sysex(without_allocating):
+    played = {f"{kind}{number}": everything(number) for kind in ("jack", "cable") for number in range(1, 5)}
+    assert without_allocating("", played) == played
+
+
+def test_backlog_drops_and_a_sysex_that_times_out(without_allocating):
+    played = {jack: [*notes(250, number), sysex(200)] for number, jack in enumerate(JACKS[1:])}
+    played |= {"jack1": ["F0 01"], "cable1": controllers(100), "cable2": [sysex(500)]}
+    heard = without_allocating(routes(**dict.fromkeys(played, "jack2 jack3")), played, 3000)
+    for messages in heard.values():
+        assert {"F0 01 F7", sysex(500), *controllers(100)} <= set(messages)
+        assert 500 < len(messages) < 1500
+
+
+def test_clocks_and_time_code(without_allocating):
+    clock = {"run": True, "mtc": True, "bpm": 250.0}
+    tables = {f"clock{number}": clock for number in range(1, 5)}
+    tables |= {f"virtual{number}": {"to": [f"jack{number}", f"cable{number}"]} for number in range(1, 5)}
+    heard = without_allocating(toml(**tables), {"jack1": everything(0)})
+    assert all(heard[jack].count("F8") > 100 and "F1 10" in heard[jack] for jack in JACKS)
+
+
+SLOTS = {
+    "slot1": [
+        "MSGFLTR status exclude program",
+        "NOTECHG up 1",
+        "CHANMAP map 1 3",
+        "VELOCHG add 3",
+        "SLOTCHN 2",
+    ],
+    "slot2": ["CCCHANG map 1 2", "CLKDIVD 2", "LOOPBCK virtual all 1", "KBSPLIT C4 2", "VLSPLIT 64 5"],
+    "slot3": [
+        "VLCURV1 30 60 90 120",
+        "VLCURV2 10 20 100 110",
+        "VLCURV3 hard",
+        "NOTERNG C1 C7",
+        "CHANMAP port 2 1",
+    ],
+    "slot4": ["CHANCPY 3 4 5", "SCALE C major", "CHORD major", "CCSCALE 1 20 100"],
+    "slot5": ["ECHO 5 2"],
+    "slot6": ["ARP up 1/16"],
+}
+
+
+def test_every_shipped_pipe(without_allocating):
+    assert {pipe.split()[0] for pipes in SLOTS.values() for pipe in pipes} == set(IDS)
+    slots = {"jack1": 1, "jack2": 3, "jack3": 4, "jack4": 5, "cable1": 1}
+    settings = toml(
+        **SLOTS,
+        **{port: {"slot": slot} for port, slot in slots.items()},
+        virtual1={"to": ["jack4"], "slot": 6},
+        clock1={"run": True, "bpm": 300.0},
+    )
+    played = {port: ["90 30 40", *everything(number)] for number, port in enumerate(slots)}
+    heard = without_allocating(settings, played)
+    assert "94 31 43" in heard["cable1"]
+    assert len(heard["cable3"]) > 2 * len(played["jack3"])
+    assert len(heard["cable4"]) > 2 * len(played["jack4"])
+    assert heard["jack4"].count("92 31 43") > 1
+
+
+def test_a_pipe_that_allocates_is_caught(both_ways):
+    files = {"pipes/greedy.py": plugin("send(*[status, first + 1, second])")}
+    settings = toml(jack1={"slot": 1}, slot1=["GREEDY"])
+    runs = both_ways(settings, {"jack1": ["90 3C 40"]}, 50, files)
+    allocated, messages = next(runs)
+    assert allocated > 0
+    assert messages == {"cable1": ["90 3D 40"]}
+    with pytest.raises(AssertionError, match="heap is locked"):
+        next(runs)

@@ -7,7 +7,7 @@ def suggestion(word: str, words: "list[str] | tuple[str, ...]") -> str:
     distance, nearest = min(
         [(_distance(word.lower(), other.lower()), other) for other in words] or [(99, "")]
     )
-    if distance <= 1 + len(word) // 4:
+    if len(word) > 2 and distance <= 1 + len(word) // 4:
         return '"%s" is not known: did you mean "%s"?' % (word, nearest)
     return '"%s" is not known: use one of %s' % (word, ", ".join(words))
 

@@ -96,7 +96,6 @@ def test_each_port_counts_for_itself(sim):
     assert counters(sim, "jack1") == (0, 0, 0, 0)
 
 
-@pytest.mark.xfail(strict=True, reason="the model of usb_midi does not store the bytes before the padding")
 def test_a_padding_packet_loses_nothing(sim):
     midi = sim.board.usb.midi
     for message in b"\x90\x3c\x40", b"\x80\x3c\x00":

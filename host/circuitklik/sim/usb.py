@@ -132,9 +132,10 @@ class MidiPort(_Endpoint):
         """Send an all-zero packet, as some hosts do to fill a transfer."""
         self.to_board.append(b"")
 
-    def take(self, most: int) -> bytes:
+    def take(self, most: int) -> tuple[bytes, bool]:
+        """Up to `most` bytes, and whether a padding packet ended them."""
         if not self.to_board:
-            return b""
+            return b"", False
         self._usb.stir()
         if self._taken_at != self._usb.timeline.now:
             self._taken_at, self._packets_ready = self._usb.timeline.now, _MIDI_BUFFER_PACKETS
@@ -143,12 +144,12 @@ class MidiPort(_Endpoint):
             self._packets_ready -= 1
             packet = self.to_board.popleft()
             if not packet:
-                return b""  # TinyUSB reports an empty read, whatever it has copied.
+                return data, True
             data += packet
         if len(data) > most:
             self.to_board.appendleft(data[most:])
             self._packets_ready += 1
-        return data[:most]
+        return data[:most], False
 
     def put(self, data: bytes) -> int:
         taken = 0

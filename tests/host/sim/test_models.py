@@ -106,13 +106,13 @@ def test_usb_midi_corrupts_what_is_not_whole_messages(run, midi):
     sim.board.usb.midi.corrupt.clear()
 
 
-def test_a_padding_packet_loses_the_bytes_before_it(run):
-    sim = run("print(midi_in.readinto(buffer), midi_in.readinto(buffer), buffer[0])")
+def test_a_padding_packet_hides_the_bytes_before_it(run):
+    sim = run("print(midi_in.readinto(buffer), buffer[0], midi_in.readinto(buffer), buffer[0])")
     port = sim.board.usb.midi
     port.write(b"\x90\x01\x02")
     port.write_padding()
     port.write(b"\xc0\x01")
-    assert printed(sim) == "0 2 192"
+    assert printed(sim) == "0 144 2 192"
 
 
 def test_print_blocks_while_the_terminal_does_not_read(run):

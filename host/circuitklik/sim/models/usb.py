@@ -1,6 +1,7 @@
 """`usb_midi` and `usb_cdc`."""
 
 from functools import partial
+from typing import Any
 
 from circuitklik.sim.chip import Chip
 from circuitklik.sim.models.stream import Stream
@@ -17,9 +18,22 @@ class _MidiPort(Stream):
 
 
 class PortIn(_MidiPort):
+    """A read that meets padding reports nothing, whatever it has already stored in the buffer."""
+
+    _met_padding = False
+
+    def read(self, size: int = 256, /) -> bytes | None:
+        data = super().read(size)
+        return b"" if self._met_padding else data
+
+    def readinto(self, buffer: Any, /, *span: int) -> int | None:
+        count = super().readinto(buffer, *span)
+        return 0 if self._met_padding else count
+
     def _read(self, size: int) -> bytes:
         self._poll()
-        return self._port.take(size)
+        data, self._met_padding = self._port.take(size)
+        return data
 
 
 class PortOut(_MidiPort):

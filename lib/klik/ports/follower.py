@@ -66,7 +66,7 @@ class Follower(Driver):
 
     def _read_own(self, buffer: memoryview, most: int) -> int:
         """Pass over other boards' frames unread: copying and checking them all could not keep up."""
-        receiver, lanes = self._receiver, self._link.by_number
+        receiver, lanes = self._receiver, self._link.receivers
         ring, at = receiver.ring, receiver.at
         if most == FRAME and self._in_step and not ring[at - 1]:
             while at < _RING - FRAME and ring[at] == 0x100 | MARKER and ring[at + FRAME - 1]:

@@ -48,7 +48,8 @@ class Link:
         self.other_protocol = 0  # the other end's version, if it is not ours
         self.other_address = 0  # of an answerer that is on the wrong line
         self._on_presence = on_presence
-        self.by_number: list[Lane | None] = [None] * 16
+        # Each open lane's `receive`, by its number: bound beforehand, as that halves the cost of the call.
+        self.receivers: list[Callable[[int, int, int, int, int], bool] | None] = [None] * 16
         self._open: list[Lane] = []
         self._greeting = 0  # that is due
         self._turn = 0
@@ -90,8 +91,8 @@ class Link:
 
     def _on_frame(self, header: int, first: int, second: int, third: int, count: int) -> None:
         if header & 15 != GREETING:
-            lane = self.by_number[header >> 4]
-            if lane and lane.receive(header & 15, first, second, third, count):
+            receive = self.receivers[header >> 4]
+            if receive and receive(header & 15, first, second, third, count):
                 self.busy = True
         elif third != self.address:
             if first != CALL and first != STAY:
@@ -121,7 +122,7 @@ class Link:
         self.connected = True
         self._open = self.lanes[: min(count, 16 - first)]
         for number, lane in enumerate(self._open, first):
-            self.by_number[number] = lane
+            self.receivers[number] = lane.receive
             lane.open(number)
         self._on_presence(True)
 
@@ -131,7 +132,7 @@ class Link:
         self.connected = False
         lanes, self._open = self._open, []
         for lane in lanes:
-            self.by_number[lane.number] = None
+            self.receivers[lane.number] = None
             lane.close()
         for lane in lanes:
             lane.inlet.vanish()

@@ -57,7 +57,8 @@ class RemoteJack(Lane):
                 self._unsure[:] = _NONE
 
     def _note_releases(self) -> None:
-        queue, at, end = self.outlet.queue, self._noted, self.outlet.end
+        queue, end = self.outlet.queue, self.outlet.end
+        at = self._noted
         while at < end:
             status = queue[at]
             if 0x7F < status < 0xC0:

@@ -1,7 +1,5 @@
 """Questions. Each says what is wrong with an answer, and asks again."""
 
-from klik.menu import text
-from klik.menu.changes import change
 from klik.settings import Mistake
 
 TYPE_CHECKING = False
@@ -9,7 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from klik.menu.shell import Page, Shell
+    from klik.menu.shell import Page
 
 
 def ask(prompt: str, read: "Callable[[str], Any]") -> "Page":
@@ -26,8 +24,15 @@ def refusal(mistake: Mistake) -> str:
     return "  Not taken: %s" % mistake
 
 
+def flag(text: str) -> bool:
+    for value, words in enumerate(("off no n false 0", "on yes y true 1")):
+        if text.lower() in words.split():
+            return bool(value)
+    raise Mistake("write yes or no, or on or off")
+
+
 def confirm(question: str) -> "Page":
-    if (yield from ask(question + " (yes or no) [no]", text.flag)):
+    if (yield from ask(question + " (yes or no) [no]", flag)):
         return True
     yield "Nothing is done."
     return False
@@ -44,18 +49,3 @@ def within(word: str, count: int) -> int:
     if not (word.strip().isdigit() and 1 <= int(word) <= count):
         raise Mistake("write a number from 1 to %d" % count)
     return int(word)
-
-
-def value_of(shell: "Shell", key: str, label: str) -> "Page":
-    settings = shell.settings
-    return ask("%s [%s]" % (label, text.show(settings, key)), lambda answer: text.read(settings, key, answer))
-
-
-def edit(shell: "Shell", key: str, label: str) -> "Page":
-    """Ask for a setting, and change it."""
-    while (value := (yield from value_of(shell, key, label))) is not None:
-        try:
-            yield from change(shell, {key: value})
-            return
-        except Mistake as mistake:
-            yield refusal(mistake)

@@ -1,14 +1,12 @@
 """Puts the menu's changes in force, after loading bit by bit what they would load all at once."""
 
-from klik.menu.home import load
+from klik.menu.home import FOR_NOTES, FOR_SLOTS, is_played, load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from klik.menu.shell import Page, Shell
-
-_FLOW = "notes flow"
 
 
 def change(shell: "Shell", values: "dict[str, Any]") -> "Page":
@@ -35,22 +33,22 @@ def adopt(shell: "Shell", changes: "dict[str, Any]") -> "Page":
 
 def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
     settings = shell.settings
-    played = any(port.inlet.messages for port in shell.device.panel.ports.values())
+    played = is_played(shell)
     for key, value in values.items():
         name = key.partition(".")[2]
         if key.startswith("usb."):
             yield from load("startup")
-        elif played:  # a note may be held when the routes change
-            yield from load(_FLOW)
+        elif played:
+            yield from load(FOR_NOTES)
         if value == settings.factory(key):
             pass
         elif name in ("slot", "pipes"):
-            yield from load(_FLOW + " pipe slots.declaration slots.players slots.chain slots.workshop")
+            yield from load(FOR_SLOTS)
             for entry in value if name == "pipes" else settings.get("slot%d.pipes" % value):
                 shell.device.catalog.load(entry[0])
                 yield None
         elif name in ("enabled", "filter") or key.startswith("channel"):
-            yield from load(_FLOW + " pipe slots.gates")
+            yield from load(FOR_NOTES + " pipe slots.gates")
         elif name in ("run", "mtc"):
-            yield from load(_FLOW + " clocks")
+            yield from load(FOR_NOTES + " clocks")
         yield None

@@ -21,32 +21,43 @@ u counters menu.status
 k panic menu.status
 m monitor words menu.tap menu.monitor
 23789 options + menu.options
-c clock + menu.options
-456v routes + menu.routes
-n channels + menu.routes
-p slots + pipe slots.declaration words menu.parameters menu.slots
-sqex store menu.changes menu.store
-f/rz reset + menu.store menu.resets"""
-_TO_ASK = "settings.fields menu.text menu.changes menu.ask"  # the + above
-_TO_DROP = "words startup settings.fields settings.export settings.spelling sysex.v2 sysex.dump"
+c clock * + menu.options
+456v routes * + menu.routes
+n channels * + menu.routes
+p slots * words menu.changes menu.ask menu.parameters menu.slots
+sex store menu.changes menu.store
+f/rz reset menu.changes menu.ask menu.store menu.resets"""
+_TO_EDIT = "settings.fields menu.changes menu.ask menu.text menu.editing"  # the + above
+# The *, where a change may need them. Large imports come first, while there is most room.
+FOR_NOTES = "notes flow"
+FOR_SLOTS = FOR_NOTES + " slots.players slots.chain pipe slots.declaration slots.workshop"
+_TO_DROP = (
+    "words startup settings.fields settings.lists settings.notations settings.export settings.spelling "
+    "sysex.v2 sysex.dump"
+)
 
 
 def run(shell: "Shell") -> "Page":
     key = "?"
     while True:
-        unwanted = [name for name in _TO_DROP.split() if "klik." + name not in sys.modules]
+        absent = [name for name in (_TO_DROP + " " + FOR_SLOTS).split() if "klik." + name not in sys.modules]
         fault = ""
         try:
-            if (yield from _page(shell, key)):
-                return
+            if key != "q" and (key != "x" or shell.edits):  # leaving must not need memory
+                yield from _page(shell, key)
+            if key in ("q", "x"):
+                break
         except MemoryError:
             fault = "There is not enough memory for that."
         except Exception as error:
             fault = "That went wrong: " + console.describe(error)
         finally:
-            _drop(shell, unwanted)
+            _drop(shell, absent)
         yield fault
         key = (yield ("menu> ",)).strip().lower() or "?"
+    if shell.edits:
+        yield "The changes play on, but are not saved: open the menu and type s to keep them."
+    yield "The menu is closed. Enter opens it."
 
 
 def load(names: str) -> "Page":
@@ -56,25 +67,29 @@ def load(names: str) -> "Page":
             yield None
 
 
+def is_played(shell: "Shell") -> bool:
+    """Whether a note may be held when the routes change."""
+    return any(port.inlet.messages for port in shell.device.panel.ports.values())
+
+
 def _page(shell: "Shell", key: str) -> "Page":
-    """Returns True to leave the menu."""
     for row in _PAGES.split("\n"):
         if len(key) == 1 and key in row[: row.find(" ")]:
             break
     else:
         yield '"%s" is not a key of the menu: type one key and Enter, or ? for the list.' % key[:20]
-        return False
-    _, function, names = row.replace("+", _TO_ASK).split(" ", 2)
+        return
+    ahead = FOR_SLOTS if key == "p" or shell.settings.pipe_names() else FOR_NOTES * is_played(shell)
+    _, function, names = row.replace("+", _TO_EDIT).replace("*", ahead).split(" ", 2)
     yield from load(names)
-    return (yield from getattr(sys.modules["klik." + names.split()[-1]], function)(shell, key))
+    yield from getattr(sys.modules["klik." + names.split()[-1]], function)(shell, key)
 
 
 def _drop(shell: "Shell", names: list[str]) -> None:
     for name in list(sys.modules):
         if name.startswith("klik.menu.") and name[10:] not in ("shell", "home"):
             unload(name[5:])
-    unload(*names)
     pipes = shell.settings.pipe_names()
     shell.device.catalog.keep_only(pipes)
-    if not pipes:
-        unload("pipe", "slots.declaration")
+    kept = (FOR_SLOTS if pipes else FOR_NOTES).split()
+    unload(*[name for name in names if name not in kept])

@@ -1,7 +1,8 @@
 """Pages for the USB identity, thru's delay, the bus and the clocks."""
 
-from klik.menu.ask import confirm, edit, number_of, value_of
+from klik.menu.ask import confirm, number_of
 from klik.menu.changes import change
+from klik.menu.editing import edit, value_of
 from klik.settings.schema import NUMBERED
 
 TYPE_CHECKING = False

@@ -2,7 +2,6 @@
 
 from klik.menu.ask import ask, refusal
 from klik.settings import Mistake
-from klik.settings.fields import PipeText, suggest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,14 +68,14 @@ def _parameters(pipe: "Pipe", values: "bytes | str") -> "dict[tuple[int, object]
 
 
 def _entry(catalog: "Catalog", text: str) -> "PipeEntry":
-    entry = PipeText().read(text)
-    pipe = _pipe(catalog, entry[0])
-    if entry[1] and isinstance(entry[1], str):
-        return entry[0], pipe.read(entry[1]), entry[2]
-    return entry
+    name, _, words = text.partition(" ")
+    pipe = _pipe(catalog, name.upper())
+    return pipe.name, words and pipe.read(words), False
 
 
 def _pipe(catalog: "Catalog", name: str) -> "Pipe":
     if pipe := catalog.load(name):
         return pipe
-    raise Mistake(catalog.failures.get(name) or suggest(name, catalog.names()))
+    from klik.settings.spelling import suggestion
+
+    raise Mistake(catalog.failures.get(name) or suggestion(name, catalog.names()))

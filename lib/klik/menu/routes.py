@@ -1,10 +1,10 @@
 """Pages for the routes of cables, jacks, thru and virtual ports, and for the channel map."""
 
-from klik.menu import text
-from klik.menu.ask import ask, edit, number_of, within
+from klik.menu.ask import ask, number_of, within
 from klik.menu.changes import change
+from klik.menu.editing import edit
+from klik.menu.text import show
 from klik.names import CABLE, JACK, KIND_NAMES, THRU, VIRTUAL, port_name
-from klik.settings.fields import MESSAGE_TYPES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def routes(shell: "Shell", key: str) -> "Page":
         yield from edit(shell, name + ".to", name + " goes to")
         yield from edit(shell, name + ".slot", "Through slot (0 for none)")
         if kind == THRU:
-            yield from edit(shell, name + ".filter", "For these of " + ", ".join(MESSAGE_TYPES))
+            yield from edit(shell, name + ".filter", "Types (voice, common, realtime, sysex)")
             yield from edit(shell, name + ".enabled", "Thru, on or off")
 
 
@@ -32,7 +32,7 @@ def channels(shell: "Shell", key: str) -> "Page":
     yield "The channel map applies to cable1 and jack1. Channels not listed stay as they are."
     for number, key in enumerate(keys):
         moved = settings.get(key) != settings.factory(key)
-        yield "  %d goes to %s" % (number + 1, text.show(settings, key)) if moved else None
+        yield "  %d goes to %s" % (number + 1, show(settings, key)) if moved else None
     while (number := (yield from ask("Which channel (1-16, or reset)", _channel))) is not None:
         if number:
             yield from edit(shell, keys[number - 1], "Channel %d goes to (channels, or none)" % number)

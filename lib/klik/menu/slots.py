@@ -5,7 +5,6 @@ from klik.menu.changes import change
 from klik.menu.parameters import edited, new_pipe
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings import Mistake
-from klik.settings.fields import PipeText
 from klik.settings.schema import NUMBERED
 
 TYPE_CHECKING = False
@@ -41,10 +40,16 @@ def _show(shell: "Shell", key: str) -> "Page":
     pipes = shell.settings.get(key)
     for at, (name, values, bypassed) in enumerate(pipes):
         pipe = shell.device.catalog.load(name)
-        text = PipeText().plain(
-            (name, pipe.show(values) if pipe and isinstance(values, bytes) else values, bypassed)
+        words = pipe.show(values) if pipe and isinstance(values, bytes) else values
+        if isinstance(words, bytes):
+            words = "raw %02X %02X %02X %02X" % tuple(words)
+        yield "  %d %s%s %s%s" % (
+            at + 1,
+            "bypass " * bypassed,
+            name,
+            words,
+            "  (missing or broken)" * (not pipe),
         )
-        yield "  %d %s%s" % (at + 1, text, "" if pipe else "  (missing or broken)")
     if not pipes:
         yield "  no pipes"
 

@@ -1,5 +1,6 @@
-"""Saving, reloading, and the two ways to leave."""
+"""Saving, reloading and undoing."""
 
+from klik import console
 from klik.menu.changes import adopt
 from klik.menu.home import load
 
@@ -7,7 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.menu.shell import Page, Shell
 
-_FLASH = "settings.fields settings.packing settings.flash"
+_TO_SAVE = "settings.packing settings.flash"
+_TO_READ = _TO_SAVE + " settings.fields"
 
 
 def store(shell: "Shell", key: str) -> "Page":
@@ -15,23 +17,18 @@ def store(shell: "Shell", key: str) -> "Page":
     if key == "s":
         yield from save(shell)
     elif key == "e":
-        yield from load(_FLASH)
+        yield from load(_TO_READ)
         # What waits to be written is as good as saved.
         yield from _undo(shell) if saver.pending else adopt(shell, saver.flash.saved())
         shell.device.follow_bus()
         yield "The saved settings are in force."
     else:
-        if shell.edits and key == "x":
-            yield from _undo(shell)
-            yield "The changes that were not saved are undone."
-        elif shell.edits:
-            yield "The changes play on, but are not saved: open the menu and type s to keep them."
-        yield "The menu is closed. Enter opens it."
-    return key in "qx"
+        yield from _undo(shell)
+        yield "The changes that were not saved are undone."
 
 
 def save(shell: "Shell") -> "Page":
-    yield from load(_FLASH)
+    yield from load(_TO_SAVE)
     saver = shell.device.saver
     if saver.flash.refusal:
         yield "Not saved: %s. Type t, and paste that into settings.toml." % saver.flash.refusal
@@ -39,9 +36,7 @@ def save(shell: "Shell") -> "Page":
     saver.schedule(shell.device.loop.now)
     saver.save()
     shell.edits.clear()
-    changes = shell.settings.changes
-    yield None
-    if not saver.pending and saver.flash.saved() == changes:  # or else the saver has said why
+    if not console.lines:  # or else the saver has said what stands in the way
         yield "Saved."
 
 
@@ -52,7 +47,7 @@ def _undo(shell: "Shell") -> "Page":
     before = {key: old for key, (old, new) in shell.edits.items() if changes.get(key) == new}
     changes.update(before)
     yield from adopt(shell, {key: value for key, value in changes.items() if value is not None})
-    yield from load(_FLASH)
+    yield from load(_TO_READ)
     yield None
     saved = device.saver.flash.saved()
     if any(saved.get(key) != value for key, value in before.items()):  # a sysex command saved them too

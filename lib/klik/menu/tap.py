@@ -25,6 +25,7 @@ class Tap:
     def close(self) -> None:
         if self._is_open:
             self._is_open = False
+            self.inlet.route = self.inlet.follow = None  # on the board, del alone keeps the values alive
             del self.inlet.route, self.inlet.follow
             self._join()
 

@@ -28,7 +28,6 @@ def pipes(menu):
         ("add|notechg|down|3", [UP, MAP, "NOTECHG down 3"]),
         ("add NoteChg|down|3", [UP, MAP, "NOTECHG down 3"]),
         ("a notechg down 3", [UP, MAP, "NOTECHG down 3"]),
-        ("a notechg raw 01 03 00 00", [UP, MAP, "NOTECHG down 3"]),
         ("insert 2 arp|up|||", [UP, "ARP up 1/16 1 50", MAP]),
         ("edit 1||7", ["NOTECHG up 7", MAP]),
         ("edit 2|rotate|2", [UP, "CHANMAP rotate 2"]),

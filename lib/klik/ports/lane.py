@@ -14,8 +14,7 @@ if TYPE_CHECKING:
     from klik.inlet import Inlet
     from klik.outlet import Outlet
 
-BURST = const(16)  # packets that are read, or played, in one pass
-MOST_SENT = const(8)  # by one lane in one pass
+BURST = const(16)  # packets in one pass: an outlet's whole queue, so that it stays on its fast path
 WINDOW = const(32)
 _COUNT = const(0xFF)  # counts wrap here
 _LOST = const(0)  # a packet that waits is size << 24 | first << 16 | second << 8 | third
@@ -98,7 +97,7 @@ class Lane:
             outlet.refill()
         start = at = self._at
         end, sent = outlet.end, self._sent
-        last = sent + (self._credit if self._credit < MOST_SENT else MOST_SENT)
+        last = sent + (self._credit if self._credit < BURST else BURST)
         while at < end and sent < last:
             at = writer.add_midi(self.number, outlet.queue, at, end, sent & _COUNT)
             sent += 1

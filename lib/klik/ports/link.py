@@ -8,7 +8,7 @@ may start afresh at any time, and an end that writes but does not read never cou
 from micropython import const
 
 from klik.ports.frames import GREETING, FrameWriter, read_frames
-from klik.ports.lane import MOST_SENT, Lane
+from klik.ports.lane import BURST, Lane
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -30,7 +30,7 @@ _LONGEST_STEP_MS = const(100)  # more than this between two calls of `tend` is o
 
 def frames_per_pass(lanes: int) -> int:
     """The room that a link needs in its writer."""
-    return lanes * (MOST_SENT + 1) + 1
+    return lanes * (BURST + 1) + 1
 
 
 class Link:

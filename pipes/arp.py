@@ -2,6 +2,7 @@
 
 With no clock it is silent. To use a clock of CircuitKlik's own, put it on that clock's virtual port
 and route the keyboard there. Start begins the pattern again; Stop ends the note that is sounding.
+It holds up to 16 keys, and the gate is a share of the step, to the nearest clock.
 """
 
 from klik.pipe import CLOCK, NOTES, Choice, Context, Number, Send

@@ -8,6 +8,7 @@ PARAMETERS = (Number("controller"), Number("at-0"), Number("at-127"))
 
 
 def build(send: Send, wanted: int, at_bottom: int, at_top: int) -> Send:
+    # One tuple, as a closure over more than two names allocates at every call.
     scaling = (wanted, curve((0, at_bottom), (127, at_top)))
 
     def rescale(status: int, controller: int, value: int) -> None:

@@ -1,4 +1,8 @@
-"""Move a channel to another, rotate all channels, or give a channel the routes of another input."""
+"""Move a channel to another, rotate all channels, or give a channel the routes of another input.
+
+That input is of the same type as this one: on a jack, port 10 4 sends channel 10 where jack4 goes.
+Rotation goes round, from 16 to 1.
+"""
 
 from klik.pipe import VOICE, Channel, Context, Modes, Number, Send
 

@@ -1,4 +1,7 @@
-"""Repeat each note, softer every time. An echo lasts as long as its note did."""
+"""Repeat each note, softer every time. An echo lasts as long as its note did.
+
+The delay is in steps of 10 ms: 25 is a quarter of a second.
+"""
 
 from klik.pipe import NOTES, Context, Number, Send
 

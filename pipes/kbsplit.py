@@ -1,4 +1,7 @@
-"""Split the keyboard: notes from the split note up move to another channel, and may be transposed."""
+"""Split the keyboard: notes from the split note up move to another channel, and may be transposed.
+
+Controllers, the sustain pedal among them, stay on the channel that they came on.
+"""
 
 from klik.pipe import NOTES, Channel, Modes, Note, Number, Send
 
@@ -13,6 +16,7 @@ PARAMETERS = (
 
 
 def build(send: Send, split: int, channel: int, transpose: int, semitones: int) -> Send:
+    # One tuple, as a closure over more than two names allocates at every call.
     upper = (split, channel, (0, semitones, -semitones)[transpose])
 
     def by_note(status: int, note: int, velocity: int) -> None:

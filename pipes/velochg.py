@@ -1,4 +1,7 @@
-"""Keep or drop notes by velocity, or fix, raise, lower or halve it."""
+"""Keep or drop notes by velocity, or fix, raise, lower or halve it.
+
+A new velocity is kept within 1 to 127, and releases pass unchanged.
+"""
 
 from klik.pipe import NOTES, Modes, Number, Send, velocities
 

@@ -19,6 +19,7 @@ def check(from_in: int, from_out: int, to_in: int, to_out: int) -> None:
 def build(send: Send, context: Context, from_in: int, from_out: int, to_in: int, to_out: int) -> Send:
     line = curve((from_in, from_out), (to_in, to_out)) if from_in < to_in else bytes([from_out] * 128)
     outputs = bytes(max(line[old], 1) if from_in <= old <= to_in else 0 for old in range(128))
+    # One tuple, as a closure over more than two names allocates at every call.
     piece = (outputs, context.entry_velocity())
 
     def reshape(status: int, note: int, velocity: int) -> None:

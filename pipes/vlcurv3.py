@@ -1,4 +1,8 @@
-"""One of six ready velocity curves."""
+"""One of six ready velocity curves.
+
+Hard suits a heavy hand. Medium and compress even out the middle. The two low curves keep all but the
+hardest playing quiet. Ends-cut is gentle in the middle and steep at both ends.
+"""
 
 from klik.pipe import NOTES, Choice, Send, curve, velocities
 

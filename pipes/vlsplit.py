@@ -1,4 +1,7 @@
-"""Split by velocity: notes struck at least this hard move to another channel, and may change velocity."""
+"""Split by velocity: notes struck at least this hard move to another channel, and may change velocity.
+
+A note's release and pressure follow it there.
+"""
 
 from klik.pipe import NOTES, Channel, Modes, Number, Send
 
@@ -19,6 +22,7 @@ PARAMETERS = (
 
 
 def build(send: Send, split: int, channel: int, mode: int, amount: int) -> Send:
+    # One tuple, as a closure over more than two names allocates at every call.
     hard = (max(split, 1), 0x90 | channel, mode != 1, (0, amount, amount, -amount)[mode])
 
     def by_velocity(status: int, note: int, velocity: int) -> None:

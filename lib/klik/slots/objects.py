@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from klik.pipe import Send
 
 _ALL_CHANNELS = tuple(range(16))
-_SEVERAL = (list, tuple, type(item for item in ()))
+_SEVERAL = (list, tuple, type(letter for letter in ""))  # the last is a generator
 
 
 def adapt(transform: "Callable[..., Any]", send: "Send", values: list[int]) -> "Send":

@@ -1,9 +1,11 @@
 """What the recordings leave out."""
 
+import re
 from random import Random
 
 import pytest
 
+from circuitklik.drive import root
 from circuitklik.sim.board import State
 from klik import VERSION
 from traffic import commands, controllers, hexed, routes, seeds, sysex
@@ -236,3 +238,11 @@ def test_no_bytes_on_the_command_ports_upset_the_firmware(make_sim, seed):
     sim.settle()
     sim.out()
     assert sim.send("jack1", sysex(50)) == {"cable1": sysex(50)}
+
+
+def test_the_manuals_example(sim):
+    page = (root() / "docs/sysex.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^([<>]) ~ (.*?) F7", page, re.MULTILINE)
+    sent, replies = (commands(*(body for way, body in lines if way == arrow)) for arrow in "><")
+    assert sim.send("cable1", sent) == {"cable1": replies}
+    assert sim.send("jack1", NOTE) == dict.fromkeys(["cable1", "jack2", "jack3"], "90 48 40")

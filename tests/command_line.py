@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import signal
 import sys
 from typing import NamedTuple
 from unittest import mock
@@ -27,6 +28,7 @@ def klik(*arguments):
     out, err = io.StringIO(), io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["klik", *map(str, arguments)]),
+        mock.patch.object(signal, "signal"),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
     ):

@@ -81,6 +81,7 @@ class Remote:
         self._line, self._report = line, report
 
     def dump(self) -> list[bytes]:
+        self._report("Reading", 0, None)
         sent = [reply for reply in self._ask(_DUMP_ALL) if not reply.startswith(_ACK)]
         with backup.blaming("The device"):
             if not dumps.is_whole(sent):
@@ -160,7 +161,6 @@ class Remote:
         replies: list[bytes] = []
         while not (reply := self._receive()).startswith(_IDENTITY):
             replies.append(reply)
-            self._report("Reading", len(replies), None)
         return replies
 
     def _receive(self) -> bytes:

@@ -44,5 +44,12 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 def progress() -> Iterator[Report]:
     """Only a terminal shows it."""
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bars:
-        task = bars.add_task("", total=None)
-        yield lambda what, done, total: bars.update(task, description=what, completed=done, total=total)
+
+        def report(what: str, done: int, total: int | None) -> None:
+            if bars.tasks and bars.tasks[0].description != what:
+                bars.remove_task(bars.task_ids[0])
+            if not bars.tasks:
+                bars.add_task(what, total=total)
+            bars.update(bars.task_ids[0], completed=done)
+
+        yield report

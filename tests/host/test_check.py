@@ -1,4 +1,5 @@
 import codecs
+import re
 import shutil
 
 import pytest
@@ -179,3 +180,10 @@ def test_klik_pipes_lists_own_pipes_too(check, tmp_path):
     assert "MINE" not in klik("pipes").out
     (tmp_path / "settings.toml").touch()
     assert "MINE" in klik("pipes").out
+
+
+def test_the_manuals_example(check, tmp_path):
+    manual = (root() / "docs/desktop.md").read_text("utf-8")
+    text, shown = re.search(r"```toml\n(.*?)```.*?split.toml\n(.*?)```", manual, re.DOTALL).groups()
+    result = check(text)
+    assert result.out + result.err.replace("my.toml", "split.toml") == shown

@@ -42,13 +42,13 @@ def monitor(
         if timing or message[0] not in _TIMING:
             heard.put((time.monotonic() - start, label, message))
 
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: heard.put(None))
     with SystemPorts(backend) as system:
         labels = _labels(system.names(), port)
         start = time.monotonic()
         for name, label in labels.items():
             system.listen(name, partial(hear, label))
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: heard.put(None))
         warn(f"Listening to {', '.join(labels.values())}. Ctrl-C stops.")
         while True:
             try:

@@ -22,8 +22,8 @@ import rtmidi
 from circuitklik.boards import Board
 from circuitklik.bridge import Bridge
 from circuitklik.system_ports import BackendName, SystemPort, SystemPorts
-from klik.flow import Node
-from klik.inlet import BUFFER
+from klik.batch import BUFFER
+from klik.node import Node
 from klik.ports.frames import FrameWriter
 from klik.ports.lane import BURST, Lane
 from klik.ports.link import Answerer, frames_per_pass

@@ -13,9 +13,9 @@ import usb.util
 
 from circuitklik.errors import KlikError
 from circuitklik.system_ports import SystemPorts
-from klik.node import Node
-from klik.inlet import BATCH, BUFFER, SYSTEM
+from klik.batch import BATCH, BUFFER, SYSTEM
 from klik.names import CABLE, JACK
+from klik.node import Node
 from klik.ports.panel import Panel
 from klik.ports.port import Port
 from klik.ticks import WRAP

@@ -10,6 +10,10 @@ from micropython import const
 from klik.midi import DATA_BYTES
 from klik.pool import BLOCK, Pool, Tap
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
 _SHARE = const(3)  # an output may hold this many times what it leaves free
 SPARE = const(12)  # blocks past that share, for releases and for senders that can be held back
 _ALL = const(255)
@@ -46,22 +50,28 @@ class Backlog:
         if not tap.block:
             return False
         self._pool.is_open[tap.block] = 1
-        return self.extend_sysex(tap, 0xF0, spare)
+        return self.extend_sysex(tap, b"\xf0", spare)
 
-    def extend_sysex(self, tap: Tap, byte: int, spare: int) -> bool:
-        """Append a byte to an open sysex. Without room, the sysex is given up."""
+    def extend_sysex(self, tap: Tap, part: "Iterable[int]", spare: int) -> bool:
+        """Append bytes to an open sysex. Without room, the sysex is given up."""
         pool = self._pool
-        block = tap.block
-        if pool.fill[block] == BLOCK - 1:  # the last byte is kept for F7
-            block = self._grow(block, spare) or self._grow_or_give_up(tap)
-            if not block:
-                return False
-            pool.is_open[tap.block] = 0
-            pool.is_open[block] = 1
-            tap.block = block
-        at = pool.fill[block]
-        pool.data[block * BLOCK + at] = byte
-        pool.fill[block] = at + 1
+        data, block = pool.data, tap.block
+        start = block * BLOCK
+        at, last = start + pool.fill[block], start + BLOCK - 1  # the last byte is kept for F7
+        for byte in part:
+            if at == last:
+                pool.fill[block] = BLOCK - 1
+                block = self._grow(block, spare) or self._grow_or_give_up(tap)
+                if not block:
+                    return False
+                pool.is_open[tap.block] = 0
+                pool.is_open[block] = 1
+                tap.block = block
+                at = start = block * BLOCK
+                last = start + BLOCK - 1
+            data[at] = byte
+            at += 1
+        pool.fill[block] = at - start
         return True
 
     def close_sysex(self, tap: Tap) -> None:

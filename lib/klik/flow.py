@@ -27,13 +27,12 @@ TAG_SHIFT = const(24)  # a message on the stack is tag << 24 | status << 16 | fi
 
 _PASS = const(0)
 _NO_RELEASES = const(1)  # they have been sent from memory; pipes still see the key go up
-_NOTHING = const(2)
 
 _TOO_MANY = OverflowError()
 
 
 class Flow:
-    on_fault: "Callable[[Node, Exception], None]"
+    on_fault: "Callable[[Node, BaseException], None]"
     """Told when a node's pipes raise; the router sets it."""
 
     def __init__(self, pool: Pool) -> None:
@@ -109,11 +108,10 @@ class Flow:
 
         return leave
 
-    def rehearse(self, source: Source, node: Node, status: int, first: int) -> None:
-        """Show a release to the pipes, and send nothing."""
-        self._source = source
-        self.pressing = False
-        self._carry(node, status, first, 0, _NOTHING)
+    def let_go(self) -> None:
+        """Keep nothing of the last messages' ways, so that pipes that are out of use can leave RAM."""
+        self._source = self._strays
+        self._nodes[:] = [Node()] * MOST_COPIES
 
     def release_strays(self) -> None:
         self.pool.sender = self._strays
@@ -133,7 +131,7 @@ class Flow:
                 self.tag = message & 0x1F000000
                 try:
                     pipes[KIND[status]](status, first, second)
-                except Exception as error:
+                except (Exception, SystemExit) as error:
                     self._recover(node, error, base, message)
                 top = self._top - 1
                 while base < top:  # the first that was sent must be the first to go on
@@ -142,7 +140,7 @@ class Flow:
                     base += 1
                     top -= 1
             else:
-                if message >> TAG_SHIFT:
+                if message >> TAG_SHIFT and not node.past:  # it leaves its chain
                     if node.detours:
                         node = node.detours[message >> TAG_SHIFT]
                     message &= 0xFFFFFF
@@ -169,8 +167,6 @@ class Flow:
         self.hit_limit()
 
     def _deliver(self, outlets: "tuple[Outlet, ...]", status: int, first: int, second: int) -> None:
-        if self._mute == _NOTHING:
-            return
         if status < 0xC0:
             key = key_of(status, first)
             if key == NO_KEY:
@@ -179,22 +175,25 @@ class Flow:
                     return
             elif is_press(status, second):
                 if outlets:
-                    self._remember(key, status & 15, outlets)
+                    self.remember(key, status & 15, outlets, False)
             elif self._mute:
                 return
         for outlet in outlets:
             outlet.put(status, first, second)
 
-    def _remember(self, sounded: int, channel: int, outlets: "tuple[Outlet, ...]") -> None:
+    def remember(self, sounded: int, channel: int, outlets: "tuple[Outlet, ...]", old: bool) -> None:
+        """`old` says that the way of today's messages may not lead to these outlets."""
         if self.pressing:
-            source, key, again = self._source, self._key, self._again
+            source, key = self._source, self._key
+            again = self._again
             channel |= (self.status & 15) << 4
         else:
-            source, key, again = self._strays, PEDAL, True
+            source, key = self._strays, PEDAL
+            again = True
         if not (again and self.notes.has(source, key, channel, sounded, outlets)):
-            self.notes.add(source, key, channel, sounded, outlets)
+            self.notes.add(source, key, channel, sounded, outlets, old)
 
-    def _recover(self, node: Node, error: Exception, base: int, message: int) -> None:
+    def _recover(self, node: Node, error: BaseException, base: int, message: int) -> None:
         if error is _TOO_MANY:
             _TOO_MANY.__traceback__ = None
             self.hit_limit()

@@ -1,15 +1,17 @@
 """The input half of a port: a MIDI 1.0 stream parser that hands whole messages on.
 
-Its driver reads at most `batch` bytes into `BUFFER` and calls `feed(count)`. A driver that can hold
-its sender back first asks `held_by and must_wait()`.
+Its driver reads at most `batch` bytes into `klik.batch.BUFFER` and calls `feed(count)`, which says how many bytes
+of a three-byte message it is left with. A driver that can hold its sender back first asks
+`held_by and must_wait()`.
 """
 
 from micropython import const
 
 from klik import console
+from klik.batch import BATCH, BUFFER, LONG, SYSTEM, VIEWS, forward
 from klik.midi import DATA_BYTES, NO_KEY, is_press, key_of
 from klik.pool import Pool
-from klik.source import Source, no_keys
+from klik.source import Source, alone, no_keys
 from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
@@ -21,20 +23,18 @@ if TYPE_CHECKING:
     from klik.outlet import Outlet
     from klik.sysex.reader import CommandReader
 
-BATCH = const(48)
-SYSTEM = const(16)  # the plan for messages that have no channel
 _SYSEX_SILENCE_MS = const(500)
 _SENSING_SILENCE_MS = const(330)  # the standard's 300 ms, and its 10% margin
 
 
-def views_of(buffer: bytearray, most: int = 0) -> list[memoryview]:
-    """The buffer's first 0, 1, 2... bytes: slicing it later would allocate."""
-    whole = memoryview(buffer)
-    return [whole[:count] for count in range((most or len(buffer)) + 1)]
+class _Full:
+    """Stands for an outlet where a message must go by `route`."""
+
+    def __init__(self) -> None:
+        self.end = self.limit = 0
 
 
-BUFFER = bytearray(BATCH)
-VIEWS = views_of(BUFFER)
+_NO_LANE: "Outlet" = _Full()  # type: ignore[assignment]
 
 
 class Inlet(Source):
@@ -42,6 +42,7 @@ class Inlet(Source):
     """Where the messages of each channel go; the router sets them."""
     flow: "Flow"
     """The router sets it before any plan needs it."""
+    _watched = False
 
     def __init__(self, pool: Pool, patient: bool = False) -> None:
         super().__init__(pool, patient)
@@ -53,7 +54,7 @@ class Inlet(Source):
         self.batch = BATCH
         self.on_data: Callable[[], None] | None = None  # called before each batch is parsed
         self.commands: CommandReader | None = None
-        self.lanes: list[tuple[Outlet, ...]] = [()] * 16  # the plans' outlets, unless `tracked`
+        self._lanes = [_NO_LANE] * (SYSTEM + 1)  # by channel: the one outlet of a plain route
         self.tracked = False  # messages go through `klik.flow`
         self.has_pipes = False
         self._status = 0  # of a message that the tuned loop leaves alone
@@ -61,86 +62,97 @@ class Inlet(Source):
         self._incomplete = 0  # bytes of it so far
         self._sysex_heard = self._sensing = False
         self._sysex_at = self.heard_at = 0
-        self.listen(VIEWS)
+        self.listen(BUFFER, VIEWS)
 
-    def listen(self, views: list[memoryview]) -> None:
-        """Start a parser that reads the buffer of these views."""
-        self.views = views
+    def listen(self, buffer: bytearray, views: list[memoryview]) -> None:
+        """Start a parser that reads this buffer."""
+        self._batch = buffer, views
         parser = self._parse()
         next(parser)
-        self.feed: Callable[[int], None] = parser.send
+        self.feed: Callable[[int], int] = parser.send
 
     def revive(self) -> None:
         """Start a new parser if an exception has ended this one."""
         try:
             self.feed(0)
         except StopIteration:
-            self.listen(self.views)
+            self.listen(*self._batch)
 
-    def _parse(self) -> "Generator[None, int, None]":
-        """The tuned loop: three-byte channel messages, and for plain routes their delivery too.
+    def _parse(self) -> "Generator[int, int, None]":
+        """The tuned loop: three-byte channel messages, and on a plain route to one outlet their delivery.
 
         A call costs a tenth of a message's time at full load, so this repeats the common case of
         `route` and `Outlet.put`. It is a generator because locals are faster than attributes.
         """
-        pool, held, lanes, views = self.pool, self.held, self.lanes, self.views
+        pool, held, lanes = self.pool, self.held, self._lanes
+        buffer, views = self._batch
         status = first = 0
         half = False  # `first` waits for its second byte
         whole = False  # a message has ended since the last status byte
         while True:
-            count = yield
+            count = yield 2 if half else 0 if whole or not status else 1
             if not count:
                 continue
             pool.sender = self
             self.heard = True
             if self.on_data:
                 self.on_data()
+            if self.in_sysex and max(views[count]) < 0x80:
+                self._sysex_heard = True
+                self.extend_sysex(views[count])
+                continue
             messages = 0
+            if count >= LONG and whole and not half and (taken := forward(buffer, count - 2, lanes, held)):
+                messages = taken // 3
+                status = buffer[taken - 3]
+                count -= taken
+                for at in range(count):
+                    buffer[at] = buffer[taken + at]
             for byte in views[count]:
-                if byte < 0x80:
-                    if half:
-                        half = False
-                        messages += 1
-                        channel = status & 15
-                        outlets = lanes[channel]
-                        if whole or not outlets or (status > 0x9F and first == 64):
-                            self.route(status, first, byte)
-                        else:
-                            pressed = byte and 0x8F < status < 0xA0
-                            if pressed:
-                                held[first] |= 1 << channel
-                            for outlet in outlets:
-                                at = outlet.end
-                                if at < outlet.limit:
-                                    queue = outlet.queue
-                                    queue[at] = outlet.running = status
-                                    queue[at + 1] = first
-                                    queue[at + 2] = byte
-                                    outlet.end = at + 3
-                                else:
-                                    outlet.put(status, first, byte)
-                            if not pressed and status < 0xA0:  # last, as a reload may strike anywhere
-                                held[first] &= ~(1 << channel)
-                        whole = True
-                    elif status:
-                        first = byte
-                        half = True
+                if byte > 0x7F:
+                    if byte < 0xC0 or byte & 0xF0 == 0xE0:
+                        if half or not whole:
+                            self._cut_short(half + (status > 0 and not whole))
+                            half = False
+                        status = byte
+                        whole = False
+                    elif byte < 0xF8:
+                        self._other_status(byte, half + (status > 0 and not whole))
+                        status = 0
+                        half = whole = False
                     else:
-                        self._other_data(byte)
-                elif byte < 0xC0 or 0xE0 <= byte < 0xF0:
-                    if half or not whole:
-                        self._cut_short(half + (status > 0 and not whole))
-                        half = False
-                    status = byte
-                    whole = False
-                elif byte < 0xF8:
-                    self._other_status(byte, half + (status > 0 and not whole))
-                    status = 0
-                    half = whole = False
-                else:
-                    self._sensing = self._sensing or byte == 0xFE
+                        self._sensing = self._sensing or byte == 0xFE
+                        messages += 1
+                        self.route(byte, 0, 0)
+                elif half:
+                    half = False
                     messages += 1
-                    self.route(byte, 0, 0)
+                    outlet = lanes[status & 15]
+                    at = outlet.end
+                    if at >= outlet.limit or (status > 0xAF and first == 64):
+                        self.route(status, first, byte)
+                    else:
+                        queue = outlet.queue
+                        if whole and outlet.running_status and outlet.running == status:
+                            at -= 1
+                        else:
+                            queue[at] = outlet.running = status
+                        queue[at + 1] = first
+                        queue[at + 2] = byte
+                        if status < 0xA0:
+                            if byte and status > 0x8F:
+                                held[first] |= 1 << (status & 15)
+                            else:  # a reload strikes only at a jump, and there is none from here to `end`
+                                held[first] &= ~(1 << (status & 15))
+                        outlet.end = at + 3
+                        if count == 1 and outlet.flush is not None:  # bytes that come singly leave time
+                            outlet.flush()
+                    whole = True
+                elif status:
+                    first = byte
+                    half = True
+                else:
+                    self._other_data(byte)
             if messages:
                 self.messages = (self.messages + messages) & WRAP
 
@@ -160,9 +172,6 @@ class Inlet(Source):
         if key != NO_KEY and not pressed:
             self.held[key] &= ~(1 << (status & 15))
 
-    def rehearse(self, status: int, first: int, second: int) -> None:
-        self.flow.rehearse(self, self.plans[status & 15], status, first)
-
     def follow(self, plans: "list[Node]") -> None:
         self.plans = plans
         self.has_pipes = False
@@ -171,13 +180,20 @@ class Inlet(Source):
                 self.has_pipes = True
         self._choose_path()
 
+    def watch(self, watched: bool) -> None:
+        """While it is watched, every message goes by `route`."""
+        self._watched = watched
+        self._choose_path()
+
     def _choose_path(self) -> None:
         """Take the fast path unless there are pipes, or notes that went by an earlier plan."""
         self.tracked = self.has_pipes or self.remembered > 0
         # Pipes can multiply a message, so a sender that can wait is read one message at a time.
         self.batch = 3 if self.has_pipes and self.patient else BATCH
         for channel in range(16):
-            self.lanes[channel] = () if self.tracked else self.plans[channel].outlets
+            outlets = self.plans[channel].outlets
+            plain = len(outlets) == 1 and not (self.tracked or self._watched)
+            self._lanes[channel] = outlets[0] if plain else _NO_LANE
 
     def begin_sysex(self) -> None:
         self.in_sysex = True
@@ -189,17 +205,19 @@ class Inlet(Source):
         self._sensing = False
         self._cut_short(0)
         self.each_held(self.route)
+        if self.tracked:
+            self.flow.release_strays()
 
     def overrun(self) -> None:
         """Bytes were lost, and releases may have been among them."""
         self.overruns = (self.overruns + 1) & WRAP
-        self.views[1][0] = 0xF4  # an undefined status ends whatever was under way
+        self._batch[0][0] = 0xF4  # an undefined status ends whatever was under way
         self.feed(1)
         self.vanish()
 
     def tend(self, now: int) -> None:
         """Notice silence. Being held back is not silence."""
-        waiting = self.held_by and self.must_wait()  # a jack's driver never asks, and so never clears it
+        waiting = self.held_by and self.must_wait()  # a jack's driver never asks, so never clears it
         if self.heard or waiting:
             self.heard = False
             self.heard_at = now
@@ -218,8 +236,8 @@ class Inlet(Source):
         if status == 0xF0:
             self._sysex_heard = True
             if self.in_sysex:
-                self.extend_sysex(byte)
-            elif self.commands:
+                self.extend_sysex(alone(byte))
+            elif self.commands is not None:
                 self.commands.add(byte)
         elif not status:
             self.malformed = (self.malformed + 1) & WRAP

@@ -44,7 +44,7 @@ class Loop:
         self.ports = list(panel.ports.values())
         self._chores = chores + [port.tend for port in self.ports]
         self._chores += [driver.tend for driver in panel.drivers]
-        self._next_chore = 0
+        self._turn = 0  # of the chore that ran last
 
     def run(self) -> None:
         """Run until CircuitPython or a command stops it, which they do with a BaseException."""
@@ -65,11 +65,12 @@ class Loop:
     def drain(self) -> None:
         """Send what waits, and take nothing more in."""
         for port in self.ports:
-            port.inlet.feed = lambda count: None
-        tasks = [driver.run() for driver in self.panel.drivers]
+            port.inlet.feed = lambda count: 0
+        drivers = [driver for driver in self.panel.drivers if not driver.asleep]
+        tasks = [driver.run() for driver in drivers]
         started = busy_at = now = ticks_ms()
         while since(now, busy_at) < _HARDWARE_MS and since(now, started) < _LONGEST_DRAIN_MS:
-            for task, driver in zip(tasks, self.panel.drivers):
+            for task, driver in zip(tasks, drivers):
                 next(task)
                 driver.tend(now)
             now = ticks_ms()
@@ -83,9 +84,15 @@ class Loop:
         return False
 
     def _spin(self) -> None:
-        self._do_chores(ticks_ms(), 1)
-        tasks = [driver.run() for driver in self.panel.drivers]
-        jobs, resume, clock = self.jobs, next, ticks_ms
+        chores, jobs, resume, clock = self._chores, self.jobs, next, ticks_ms
+        self._turn = turn = (self._turn + 1) % len(chores)
+        chores[turn](clock())
+        for job in jobs if turn & 1 else ():  # a driver that keeps failing must not stop the clocks
+            if job.busy:
+                job.step(clock())
+        tasks = self.panel.tasks
+        tasks[:] = [driver.run() for driver in self.panel.drivers if not driver.asleep]
+        last_turn = len(chores) - 1
         last = chore_at = clock()
         passes = 0
         while True:
@@ -101,17 +108,16 @@ class Loop:
                 gap = (now - chore_at) & WRAP
                 if gap >= _CHORE_MS and not passes:
                     chore_at = now
-                    self._do_chores(now, 1 if gap < _ROUND_MS else len(self._chores))
+                    if gap >= _ROUND_MS:
+                        for task in tasks:  # or a stall of ours would pass for a port's silence
+                            resume(task)
+                    for _ in range(1 if gap < _ROUND_MS else last_turn + 1):
+                        self._turn = turn = turn + 1 if turn < last_turn else 0
+                        chores[turn](now)
             elif passes:
                 passes -= 1
                 if not passes:
                     waiting.step(now)
-
-    def _do_chores(self, now: int, count: int) -> None:
-        chores = self._chores
-        for _ in range(count):
-            self._next_chore = at = (self._next_chore + 1) % len(chores)
-            chores[at](now)
 
 
 def idle_ms() -> int:

@@ -21,7 +21,7 @@ def run() -> None:
         except Restart:
             pass
         finally:
-            guard.disarm()
+            guard.tend(device.loop.now)  # it stays armed, as the last releases run through the pipes
             device.shut_down()
     finally:
         guard.disarm()

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 FOR_BOOT = (
     "assembly", "startup", "ports.hardware", "settings.stored", "settings.load", "settings.toml",
     "settings.tokens", "settings.encodings", "settings.fields", "settings.spelling", "settings.packing",
+    "settings.lists", "settings.notations",
 )  # fmt: skip
 _FOR_COMMANDS = ("sysex.commands", "sysex.v2", "sysex.older", "sysex.pipelines", "sysex.dump")
 

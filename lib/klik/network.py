@@ -27,7 +27,7 @@ class Network:
         self._unbound: list[tuple[Chain, Ports, int]] = []
         self._bindings: list[tuple[Node, Node]] = []
         self.plans: dict[int, list[Node]] = {}  # for each channel, then for system messages
-        self.ways_to_pipes: list[object] = []  # while this is the same, pipes see all their releases
+        self.chains: list[Chain] = []
         for number in router.panel.ports:
             if number == CABLE and self._folded and self._fold != "first" and not settings.is_follower:
                 self.plans[number] = self._folded_plans()
@@ -43,6 +43,8 @@ class Network:
 
     def switch_on(self) -> None:
         """Point the chains, which networks share, at this one's routes."""
+        for chain in self.chains:
+            chain.in_use = True
         for node, target in self._bindings:
             node.branches = (target,) if target.pipes else target.branches
             node.outlets = target.outlets
@@ -92,7 +94,6 @@ class Network:
         if targets := self._channel_map():
             from klik.slots import gates
 
-            self.ways_to_pipes.append(targets)
             return gates.channel_map(self._router.flow(), targets, node)
         return node
 
@@ -105,7 +106,6 @@ class Network:
             return self._entry((thru,), running)
         from klik.slots import gates
 
-        self.ways_to_pipes.append((thru, types))
         nodes = self._entry((thru,), running), self._entry((number,), running)
         return gates.by_type(self._router.flow(), types, *nodes)
 
@@ -121,7 +121,7 @@ class Network:
         if (ports, running) not in self._entries:
             chain = self._chain(ports, running)
             if chain:
-                self.ways_to_pipes.append(chain)
+                self.chains.append(chain)
             self._entries[ports, running] = chain.start if chain else self._routes(ports, running)
         return self._entries[ports, running]
 
@@ -159,7 +159,6 @@ class Network:
         virtuals = [target for target in targets if target >= VIRTUAL]
         own = [target for target in targets if target < VIRTUAL]
         if any(self._slot(virtual) for virtual in virtuals):
-            self.ways_to_pipes.append((ports, virtuals))
             nodes = [self._entry((virtual,), running) for virtual in virtuals]
             return _fork(nodes + [Node(self._outlets(own))])
         for virtual in virtuals:

@@ -30,13 +30,16 @@ class Notes:
         self._is_old = bytearray(_RECORDS)  # made before the last change of routing
         self._victim = 0
 
-    def add(self, source: "Source", key: int, channels: int, sounded: int, outlets: "Outlets") -> None:
+    def add(
+        self, source: "Source", key: int, channels: int, sounded: int, outlets: "Outlets", old: bool = False
+    ) -> None:
         if not self._first_free:
             self._steal()
         record = self._first_free
         following = self._following
         self._first_free = following[record]
-        following[record] = self._is_old[record] = 0
+        following[record] = 0
+        self._is_old[record] = old
         self._source[record] = source
         self._channels[record] = channels
         self._sounded[record] = sounded
@@ -119,7 +122,7 @@ class Notes:
         self._following[record] = self._first_free
         self._first_free = record
         self._source[record].remembered -= 1
-        self._outlets[record] = ()
+        self._source[record], self._outlets[record] = self._source[0], ()
 
     def _steal(self) -> None:
         """With no record free, end a note early: one that is forgotten could never be ended."""

@@ -9,27 +9,29 @@ from micropython import const
 from klik.backlog import SPARE, Backlog
 from klik.midi import DATA_BYTES, NO_KEY, PEDAL, is_press, key_of
 from klik.pool import BLOCK, Pool, Tap
-from klik.source import no_keys
+from klik.source import alone, no_keys
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
 
-_OPEN = const(48)  # a message may start below this place in the queue
-QUEUE = const(_OPEN + 3)
+QUEUE = const(51)
 _CROWDED = const(3)  # blocks of backlog from which senders are asked to wait
+_NO_KEYS = no_keys()  # never written to
 
 
 class Outlet:
     sounding: "Callable[[Outlet], array[int]]"
     """Finds the keys that are down on an outlet; the router sets it."""
+    flush: "Callable[[], None] | None" = None
+    """A driver that can send at any time sets this: it is far cheaper than the backlog."""
 
     def __init__(self, pool: Pool, running_status: bool = False, interleaves: bool = True) -> None:
         self.queue = bytearray(QUEUE)
         self.end = 0
-        self.limit = 0  # _OPEN while messages may go straight into the queue
+        self.limit = 0  # a message may go straight into the queue below this place
         self.behind = False
         self.running = 0  # the status that a receiver will assume after all that is queued
         self.sent = 0  # bytes
@@ -37,21 +39,24 @@ class Outlet:
         self.connected = False
         self.backlog = Backlog(pool)
         self._pool = pool
-        self._running_status = running_status
+        self.running_status = running_status
         self._interleaves = interleaves  # a realtime byte may go inside another message
         self._senders = 0  # the bits of the sources that have something in the backlog
-        self._owed = no_keys()  # releases for which there was no room
-        self._owing = False
+        self._owed = _NO_KEYS  # releases for which there was no room
         self._left_sounding: array[int] | None = None
 
     def put(self, status: int, first: int, second: int) -> None:
         """Send a message. F0 subscribes this outlet to the sender's sysex."""
         at = self.end
         if at >= self.limit or status == 0xF0:
-            self._put_behind(status, first, second)
-            return
+            if self.flush is not None and at >= self.limit > 0:
+                self.flush()
+                at = self.end
+            if at >= self.limit or status == 0xF0:
+                self._put_behind(status, first, second)
+                return
         queue = self.queue
-        if status != self.running or not self._running_status:
+        if status != self.running or not self.running_status:
             queue[at] = status
             at += 1
             if status < 0xF8:
@@ -66,8 +71,8 @@ class Outlet:
         else:
             self.put(0x80 | channel, key, 0)
 
-    def extend_sysex(self, tap: Tap, byte: int) -> None:
-        if not self.backlog.extend_sysex(tap, byte, SPARE if self._pool.sender.patient else 0):
+    def extend_sysex(self, tap: Tap, part: "Iterable[int]") -> None:
+        if not self.backlog.extend_sysex(tap, part, SPARE if self._pool.sender.patient else 0):
             tap.outlet = None
             self._drop()
         elif self.backlog.blocks >= _CROWDED:
@@ -88,11 +93,11 @@ class Outlet:
         backlog = self.backlog
         if backlog.head:
             self.end = backlog.move(self.queue, most)
-        if self._owing:
+        if self._owed is not _NO_KEYS:
             self._pay()
-        if not backlog.head and not self._owing:
+        if not backlog.head and self._owed is _NO_KEYS:
             self.behind = False
-            self.limit = _OPEN
+            self.limit = len(self.queue) - 3
             self._senders = 0
 
     def connect(self) -> None:
@@ -110,7 +115,8 @@ class Outlet:
             return
         self.connected = self.behind = False
         self.limit = 0
-        self._left_sounding = self.sounding(self)
+        sounding = self.sounding(self)
+        self._left_sounding = sounding if any(sounding) else None
         for tap in self._pool.taps:
             if tap.outlet is self:
                 self.backlog.close_sysex(tap)
@@ -152,16 +158,16 @@ class Outlet:
         """Let a realtime byte skip the wait, unless that would pass its own sender's messages."""
         sender = self._pool.sender
         if tap := sender.tap_on(self):
-            self.extend_sysex(tap, status)
+            self.extend_sysex(tap, alone(status))
             return True
-        if self._senders & sender.bit or self.end >= _OPEN:
+        if self._senders & sender.bit or self.end >= len(self.queue) - 3:
             return False
         self.queue[self.end] = status
         self.end += 1
         return True
 
     def _add(self, status: int, first: int, second: int, spare: int) -> bool:
-        with_status = status != self.running or not self._running_status
+        with_status = status != self.running or not self.running_status
         if not self.backlog.add(status, first, second, with_status, spare):
             return False
         if status < 0xF8:
@@ -191,8 +197,9 @@ class Outlet:
     def _owe(self, key: int, bit: int) -> None:
         if self._owed[key] & bit:
             self._drop()
+        if self._owed is _NO_KEYS:
+            self._owed = no_keys()
         self._owed[key] |= bit
-        self._owing = True
 
     def _pay(self) -> None:
         owed = self._owed
@@ -205,7 +212,7 @@ class Outlet:
                         return
                     owed[key] ^= 1 << channel
                 channel += 1
-        self._owing = False
+        self._owed = _NO_KEYS
 
     def _discard_backlog(self) -> None:
         """Count what goes, owe its releases, and end a sysex that the receiver has the start of."""

@@ -54,9 +54,9 @@ class Choice(Number):
     def __init__(
         self, name: str, *words: str, values: "tuple[int, ...] | range" = (), default: "int | None" = None
     ) -> None:
-        super().__init__(name, default=default)
         self._words = words
         self._values = tuple(values or range(len(words)))
+        super().__init__(name, min(self._values), max(self._values), default)
 
     def _allows(self, value: int) -> bool:
         return value in self._values

@@ -55,8 +55,7 @@ class Router:
         if not self._workshop:
             from klik.slots.workshop import Workshop
 
-            self._workshop = Workshop(self.flow(), self.settings)
-            self._jobs.append(self._workshop.timers)
+            self._workshop = Workshop(self.flow(), self.settings, self._jobs)
         return self._workshop
 
     def clocks_run(self) -> list[bool]:
@@ -70,7 +69,8 @@ class Router:
             networks = [Network(self, False)]
             if self.settings.thru_jacks() and not self.settings.is_follower:
                 networks.append(Network(self, True))  # made now, so that switching takes no time
-            if len(networks) > 1 or any(any(port.inlet.held) for port in self.panel.ports.values()):
+            held = any(any(port.inlet.held) for port in self.panel.ports.values())
+            if held or self.bridged or len(networks) > 1:  # the host may go while keys are down
                 self.flow()
         except MemoryError:
             if self._workshop:
@@ -94,7 +94,7 @@ class Router:
         for port in self.panel.ports.values():
             self.panel.pool.sender = port.inlet
             port.inlet.each_held(port.inlet.route)
-        self._silence_pipes()
+        self._silence_pipes(True)
 
     def _set_bridged(self, bridged: bool) -> None:
         self.bridged = bridged
@@ -104,12 +104,14 @@ class Router:
         pool = self.panel.pool
         sender = getattr(pool, "sender", None)
         if self._networks and self._flow:
-            if network.ways_to_pipes != self.network.ways_to_pipes:
-                self._lift_keys_off_pipes()
+            for chain in self.network.chains:
+                chain.in_use = chain in network.chains
+            self._silence_pipes(False)
             for number, port in self.panel.ports.items():
                 if not port.inlet.tracked:
                     self._remember_held(port.inlet, network.plans[number])
             self._flow.notes.age()
+            self._flow.let_go()
         self.network = network
         network.switch_on()
         for number, port in self.panel.ports.items():
@@ -134,16 +136,9 @@ class Router:
                     outlets = inlet.plans[channel].outlets
                     self.flow().notes.add(inlet, key, channel << 4 | channel, key, outlets)
 
-    def _lift_keys_off_pipes(self) -> None:
-        """A pipe that is about to lose its input would hold its keys for ever, and an arpeggio with them."""
-        for port in self.panel.ports.values():
-            if port.inlet.has_pipes:
-                port.inlet.each_held(port.inlet.rehearse)
-        self._silence_pipes()
-
-    def _silence_pipes(self) -> None:
-        if self._workshop:
-            self._workshop.timers.silence()
+    def _silence_pipes(self, everywhere: bool) -> None:
+        if self._workshop and self._workshop.timers:
+            self._workshop.timers.silence(everywhere)
         if self._flow:
             self._flow.release_strays()
 
@@ -154,12 +149,14 @@ class Router:
         for port in self.panel.ports.values():
             inlet = port.inlet
             if not inlet.tracked and any(inlet.held):
-                channels = sum(1 << channel for channel in range(16) if outlet in inlet.lanes[channel])
+                channels = sum(
+                    1 << channel for channel in range(16) if outlet in inlet.plans[channel].outlets
+                )
                 for key in range(PEDAL + 1):
                     keys[key] |= inlet.held[key] & channels
         return keys
 
-    def _bypass(self, node: "Node", error: Exception) -> None:
+    def _bypass(self, node: "Node", error: BaseException) -> None:
         catalog = self.settings.catalog
         name = node.name or console.locate(error, "pipes/")[0].rpartition("/")[2][:-3].upper()
         if not (catalog and catalog.has(name)):

@@ -7,15 +7,24 @@ from klik.pool import Pool, Tap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from klik.outlet import Outlet
     from klik.pipe import Send
 
+_CELL = bytearray(1)
 _count = 0
 
 
 def no_keys() -> "array[int]":
     """A set of keys: for each note, and the pedal, a bit per channel."""
     return array("H", bytes(2 * (PEDAL + 1)))
+
+
+def alone(byte: int) -> bytearray:
+    """One byte as a sequence, which holds until the next call: making one would allocate."""
+    _CELL[0] = byte
+    return _CELL
 
 
 class Source:
@@ -59,16 +68,16 @@ class Source:
 
     def tap_on(self, outlet: "Outlet") -> "Tap | None":
         tap = self.taps
-        while tap and tap.outlet is not outlet:
+        while tap is not None and tap.outlet is not outlet:
             tap = tap.following
         return tap
 
-    def extend_sysex(self, byte: int) -> None:
-        """Send a byte of the body to every output that took the F0."""
+    def extend_sysex(self, part: "Iterable[int]") -> None:
+        """Send a part of the body to every output that took the F0."""
         tap = self.taps
-        while tap:
-            if tap.outlet:
-                tap.outlet.extend_sysex(tap, byte)
+        while tap is not None:
+            if tap.outlet is not None:
+                tap.outlet.extend_sysex(tap, part)
             tap = tap.following
 
     def close_sysex(self) -> None:

@@ -45,8 +45,10 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
         elif name in ("slot", "pipes"):
             yield from load(FOR_SLOTS)
             for entry in value if name == "pipes" else settings.get("slot%d.pipes" % value):
-                shell.device.catalog.load(entry[0])
+                pipe = shell.device.catalog.load(entry[0])
                 yield None
+                if pipe and pipe.may_play:
+                    yield from load("slots.players slots.timers")
         elif name in ("enabled", "filter") or key.startswith("channel"):
             yield from load(FOR_NOTES + " pipe slots.gates")
         elif name in ("run", "mtc"):

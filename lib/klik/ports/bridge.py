@@ -7,7 +7,7 @@ import usb_cdc
 from micropython import const
 
 from klik import modules
-from klik.inlet import BUFFER
+from klik.batch import BUFFER
 from klik.names import CABLE
 from klik.ports.port import Driver
 from klik.ticks import since
@@ -16,7 +16,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from klik.ports.link import Answerer
     from klik.ports.panel import Panel
 
 _CATCH_UP_MS = const(500)  # from the start of one import to the next, while the jacks are busy
@@ -27,14 +26,12 @@ class Bridge(Driver):
         serial.timeout = serial.write_timeout = 0
         self._panel, self._serial, self._cables = panel, serial, cables
         self._ports = [panel.add(CABLE + index, patient=True) for index in cables]
-        self._link: Answerer | None = None
+        self.asleep = True
         self._imported_at = 0
         self._port_open = False
         self._awake = False  # without a bridge only `tend` looks at the port
 
     def run(self) -> "Iterator[None]":
-        while not self._link:
-            yield
         from klik.ports.lane import BURST
 
         serial, link, writer = self._serial, self._link, self._writer
@@ -50,11 +47,11 @@ class Bridge(Driver):
 
     def tend(self, now: int) -> None:
         serial = self._serial
-        if not self._link and serial.in_waiting:
+        if self.asleep and serial.in_waiting:
             self._load(now)
-        link = self._link
-        if not link:
+        if self.asleep:
             return
+        link = self._link
         if serial.connected != self._port_open:
             self._port_open = not self._port_open
             if not self._port_open:
@@ -68,8 +65,7 @@ class Bridge(Driver):
             self._awake = True
 
     def idle_ms(self) -> int:
-        link = self._link
-        return 0 if link and self._awake and (link.connected if self._writer.end else link.busy) else 1000
+        return 0 if self._awake and (self._link.connected if self._writer.end else self._link.busy) else 1000
 
     def _load(self, now: int) -> None:
         busy = any(port.inlet.heard or port.active for port in self._panel.ports.values())
@@ -87,3 +83,5 @@ class Bridge(Driver):
         # The stubs lack the offset and the length that a stream's `write` and `readinto` take.
         self._writer = FrameWriter(frames_per_pass(len(lanes)), self._serial.write)  # type: ignore[arg-type]
         self._link = Answerer(lanes, self._cables, 0, self._panel.on_bridge)
+        self.asleep = False
+        self._panel.tasks.append(self.run())

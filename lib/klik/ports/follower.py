@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 from klik import console
-from klik.inlet import BUFFER
+from klik.batch import BUFFER
 from klik.names import BUS
 from klik.ports import pins
 from klik.ports.bus import BAUD, Line

@@ -7,7 +7,7 @@ from klik.ports.port import Driver, Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
 
 class Panel:
@@ -19,6 +19,7 @@ class Panel:
         self.ports: dict[int, Port] = {}
         self.native_cables = 1  # those that need no bridge
         self.drivers: list[Driver] = []
+        self.tasks: list[Iterator[None]] = []  # what the loop resumes in each pass
 
     def add(
         self, number: int, patient: bool = False, running_status: bool = False, interleaves: bool = True

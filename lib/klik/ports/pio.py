@@ -5,7 +5,7 @@ from array import array
 import rp2pio
 from micropython import const
 
-from klik.inlet import BATCH, BUFFER, views_of
+from klik.batch import BATCH, BUFFER, LONG, views_of
 from klik.outlet import QUEUE
 from klik.ports import pio_programs
 from klik.ports.port import BAUD, RECEIVE_BYTES, Driver, Port
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from microcontroller import Pin
 
 OVERRUN = const(-1)
-_MOST = const(15)
+# Machines share a program, and so its room in the PIO, only if it is the very same array.
+_RECEIVE = array("H", pio_programs.RECEIVE)
+_SEND = array("H", pio_programs.SEND)
 _BULK = const(8)  # bytes of backlog at a time: a clock that overtakes waits for these and the FIFO
 
 
@@ -31,7 +33,7 @@ class Receiver:
         self._last = size - 1
         self._lost = False
         self._machine = rp2pio.StateMachine(
-            array("H", pio_programs.RECEIVE),
+            _RECEIVE,
             frequency=baud * pio_programs.RECEIVE_CLOCKS,
             first_in_pin=pin,
             pull_in_pin_up=1,
@@ -46,17 +48,25 @@ class Receiver:
 
     def read(self, buffer: bytearray, most: int) -> int:
         """Move up to `most` bytes into `buffer` and say how many, or OVERRUN once if some were lost."""
-        ring, at, last = self.ring, self.at, self._last
+        ring, at = self.ring, self.at
         if ring[at - 1] or self._lost:
             return self._start_over()
-        count = 0
-        while count < most and (entry := ring[at]):
+        at += ~self._last  # counted from the end, it need not wrap in the loop
+        for count in range(most):
+            entry = ring[at]
+            if not entry:
+                break
             ring[at] = 0
             buffer[count] = entry - 0x100
-            count += 1
-            at = (at + 1) & last
-        self.at = at
+            at += 1
+        else:
+            count = most
+        self.at = at & self._last
         return count
+
+    def put_back(self, byte: int) -> None:
+        self.at = at = (self.at - 1) & self._last
+        self.ring[at] = 0x100 | byte
 
     def tend(self) -> None:
         """After an overrun, find where the DMA is writing. It takes a search, so not in every pass."""
@@ -81,14 +91,15 @@ class Receiver:
 
 
 class Sender:
-    """Fill `buffer` and `send` it, or at `most` so much of it, whenever it is `ready`."""
+    """Fill `buffer` and `send` a multiple of `step` bytes of it, whenever it is `ready`."""
 
-    def __init__(self, pin: "Pin", baud: int = BAUD, size: int = QUEUE, most: int = 0) -> None:
+    def __init__(self, pin: "Pin", baud: int = BAUD, size: int = QUEUE, step: int = 1) -> None:
         self.buffer = bytearray(size)
-        self._views = views_of(self.buffer, most)
+        self._step = step
+        self._views = views_of(self.buffer, step)
         self._started = False  # until then the machine claims to be writing
         self._machine = rp2pio.StateMachine(
-            array("H", pio_programs.SEND),
+            _SEND,
             frequency=baud * pio_programs.SEND_CLOCKS,
             first_out_pin=pin,
             initial_out_pin_state=1,
@@ -102,7 +113,7 @@ class Sender:
         return not (self._started and self._machine.writing)
 
     def send(self, count: int) -> None:
-        self._machine.background_write(self._views[count])
+        self._machine.background_write(self._views[count // self._step])
         self._started = True
 
     def deinit(self) -> None:
@@ -112,7 +123,7 @@ class Sender:
 class PioJack(Driver):
     def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None") -> None:
         self._port = port
-        self._sender = Sender(out_pin, most=_MOST) if out_pin else None
+        self._sender = Sender(out_pin) if out_pin else None
         try:
             self._receiver = Receiver(in_pin) if in_pin else None
         except Exception:
@@ -124,25 +135,28 @@ class PioJack(Driver):
         inlet, outlet = self._port.inlet, self._port.outlet
         feed, queue = inlet.feed, outlet.queue
         receiver, sender = self._receiver, self._sender
-        ring = receiver.ring if receiver else None
+        if receiver:
+            ring, read = receiver.ring, receiver.read
+        if sender:
+            ready, send = sender.ready, sender.send
+        begun = 0
         while True:
-            if receiver and ring[receiver.at]:  # type: ignore[index]
-                count = receiver.read(BUFFER, BATCH)
+            if receiver is not None and ring[receiver.at]:  # an object's truth takes 10 us to find
+                count = read(BUFFER, BATCH)
+                while count >= LONG and (count + begun) % 3:  # whole messages are parsed faster
+                    count -= 1
+                    receiver.put_back(BUFFER[count])
                 if count == OVERRUN:
                     inlet.overrun()
                 else:
-                    feed(count)
-            if (outlet.end or outlet.behind) and sender and sender.ready():
+                    begun = feed(count)
+            if (outlet.end or outlet.behind) and ready():
                 if not outlet.end:
                     outlet.refill(_BULK)
                 if count := outlet.end:
-                    sender.buffer[:] = queue
-                    if count > _MOST:
-                        count = _MOST
-                        outlet.advance(count)
-                    else:
-                        outlet.end = 0
-                    sender.send(count)
+                    sender.buffer[:] = queue  # type: ignore[union-attr]
+                    outlet.end = 0
+                    send(count)
                     outlet.sent = (outlet.sent + count) & WRAP
             yield
 

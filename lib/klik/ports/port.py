@@ -35,13 +35,15 @@ class Port:
             active = True
         else:
             outlet.running = 0  # a pause: whoever has just been plugged in needs a status byte
-        if self.led and active != self.active:
+        if active != self.active and self.led:
             self.led.value = active
         self.active = active
 
 
 class Driver:
     """Carries one or more ports. The loop runs it; none of its methods may block."""
+
+    asleep = False  # it is only tended, until it adds its `run` to the panel's tasks
 
     def run(self) -> "Iterator[None]":
         """Move bytes both ways, yielding after each pass. It may be started afresh at any time."""

@@ -6,7 +6,7 @@ remembers the releases that may not have left the jack, and sends them again whe
 
 from micropython import const
 
-from klik.inlet import BUFFER
+from klik.batch import BUFFER
 from klik.midi import PEDAL
 from klik.ports.frames import FrameWriter
 from klik.ports.lane import WINDOW, Lane

@@ -4,7 +4,7 @@ import busio
 from micropython import const
 from supervisor import ticks_ms
 
-from klik.inlet import BUFFER
+from klik.batch import BATCH, BUFFER, LONG
 from klik.ports.port import BAUD, RECEIVE_BYTES, Driver, Port
 from klik.ticks import WRAP
 
@@ -32,14 +32,18 @@ class UartJack(Driver):
     def run(self) -> "Iterator[None]":
         uart, receives = self._uart, self._receives
         inlet, outlet = self._port.inlet, self._port.outlet
-        readinto, feed, queue = uart.readinto, inlet.feed, outlet.queue
+        feed, queue = inlet.feed, outlet.queue
+        readinto: Counted = uart.readinto  # type: ignore[assignment]
         write: Counted = uart.write  # type: ignore[assignment]
-        ahead = 0
+        ahead = begun = 0
         then = ticks_ms()
         while True:
             if receives and (count := uart.in_waiting):  # `readinto` alone does not see the FIFO
                 if count < RECEIVE_BYTES:
-                    feed(readinto(BUFFER) or 0)
+                    if count >= LONG:  # cut where a message should end: the next batch is parsed faster
+                        count = count if count < BATCH else BATCH
+                        count -= (count + begun) % 3
+                    begun = feed(readinto(BUFFER, count) or 0)
                 else:
                     uart.reset_input_buffer()
                     inlet.overrun()

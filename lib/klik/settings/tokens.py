@@ -39,6 +39,7 @@ class Tokens:
             self.advance()
             if self.kind != END:
                 return True
+        self.kind = END
         return False
 
     def hold_line(self) -> None:
@@ -118,10 +119,10 @@ class Tokens:
         while True:
             at = min(rest.find(mark) % (len(rest) + 1) for mark in closers + "\\" * escapes)
             text, mark, rest = text + rest[:at], rest[at : at + 1], rest[at + 1 :]
-            if mark == "\\" and triple and not rest.strip():
+            if mark == "\\" and triple and not rest.strip(" \t"):
                 rest = ""
                 while not rest and self._read_line():
-                    rest = self._whole.lstrip()
+                    rest = self._whole.lstrip(" \t")
             elif mark == "\\":
                 letter, rest = _escape(rest)
                 text += letter
@@ -143,6 +144,7 @@ def _escape(rest: str) -> tuple[str, str]:
         return _ESCAPES[letter], rest[1:]
     end = {"u": 5, "U": 9}.get(letter, 0)
     try:
-        return chr(int(rest[1:end] if 0 < end <= len(rest) else "", 16)), rest[end:]
+        code = int(rest[1:end] if 0 < end <= len(rest) else "", 16)
+        return chr(-1 if 0xD800 <= code < 0xE000 else code), rest[end:]  # half a character has no UTF-8
     except (ValueError, OverflowError):
         raise Mistake("write a backslash as \\\\")

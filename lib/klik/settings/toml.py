@@ -68,8 +68,8 @@ def _assignment(tokens: Tokens, key: str, lines: list[int], found: "list[Entry]"
         found.append((key, _items(tokens, lines), lines))
     else:
         found.append((key, _scalar(tokens), lines))
-    if not depth:
-        tokens.take(",")
+    if not depth and tokens.take(",") and tokens.text.isdigit():
+        raise Mistake("write a decimal with a point, like 99.5, and a list in [ ]")
 
 
 def _items(tokens: Tokens, lines: list[int]) -> list[object]:
@@ -104,6 +104,8 @@ def _scalar(tokens: Tokens) -> object:
         raise Mistake("a value is missing before " + ("the line ends" if tokens.kind == END else text))
     elif text.lower() in ("true", "false"):
         value = text.lower() == "true"
+    elif text.lower() in ("yes", "no", "on", "off"):
+        raise Mistake("write true or false, or put text in quotes")
     else:
         value = _number(text)
     tokens.advance()

@@ -65,7 +65,7 @@ class Catalog:
 
             try:
                 pipe = Pipe(name, self)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if isinstance(error, MemoryError) and self._ids[name] >= 0:
                     raise  # it is the settings that ask too much
                 self.fail(name, error)

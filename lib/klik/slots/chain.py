@@ -8,12 +8,11 @@ state of its pipes outlive a change of routes.
 from micropython import const
 
 from klik import console
-from klik.flow import TAG_SHIFT, Flow
+from klik.flow import TAG_SHIFT
 from klik.midi import KIND, KINDS
 from klik.names import port_name, port_number
 from klik.node import Node
 from klik.settings import Mistake
-from klik.slots.players import Player, Timers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
     from klik.pipe import Send
     from klik.settings.model import Settings
     from klik.slots.declaration import Pipe
+    from klik.slots.players import Player, Usher
+    from klik.slots.workshop import Workshop
 
     Pipes = list[tuple[Pipe, bytes]]
 
@@ -45,14 +46,16 @@ def working_pipes(settings: "Settings", slot: int) -> "Pipes":
 
 
 class Chain:
-    def __init__(self, flow: Flow, timers: Timers, settings: "Settings", port: int, running: int) -> None:
+    def __init__(self, workshop: "Workshop", settings: "Settings", port: int, running: int) -> None:
         """`running` has a bit for each slot that a message is inside of when it gets here."""
         self.start = Node()
         self.end = Node()  # the input's routes
         self.copies: list[tuple[Node, int | None, int]] = []  # into which input, with which slots running
         self.slots: dict[int, Pipes] = {}  # what it was built from
         self.size = 0
-        self.flow, self.timers, self.port = flow, timers, port
+        self.in_use = False  # it is part of the network that is in force
+        self.workshop, self.flow = workshop, workshop.flow
+        self.port = port
         self.work = [(self.start, settings.get(port_name(port) + ".slot"), running, self.end)]
         self._settings = settings
 
@@ -62,7 +65,7 @@ class Chain:
             pipes = self.slots[slot] = pipes_of(slot)
             if self.size + len(pipes) > MOST_PIPES:
                 name = port_name(self.port)
-                console.say_once("%s passes over %d pipes: slot%d is left out." % (name, MOST_PIPES, slot))
+                console.say_once("%s passes over %d pipes: further slots are left out." % (name, MOST_PIPES))
                 pipes = []
             self.size += len(pipes)
             self._build_slot(node, pipes, Context(self, running | 1 << slot), after)
@@ -77,18 +80,19 @@ class Chain:
                 table = self._add_pipe(pipe, values, context, table, after)
             except MemoryError:
                 raise
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if self._settings.catalog:
                     self._settings.catalog.fail(pipe.name, error)
                 continue
             if not pipe.is_simple:
                 after, table = _node(table, after, pipe.name), None
+                if context._usher:
+                    context._usher.node = after
         if cell := context._entry_velocity:
             table = table or [self.flow.exit_to(after)] * KINDS
             table[_NOTE_ON] = _noting_velocity(cell, table[_NOTE_ON])
-        if table:
-            start.pipes, start.past = table, after
-        else:
+        start.pipes, start.past = table, after
+        if not table:
             start.branches = (after,)
 
     def _add_pipe(
@@ -96,14 +100,21 @@ class Chain:
     ) -> "list[Send]":
         table = table or [self.flow.exit_to(after)] * KINDS
         handles = pipe.handles(values)
+        context._player = context._usher = None
         if pipe.is_simple:
-            context._player = None
             nexts = [table[kind] for kind in range(KINDS) if handles >> kind & 1] or table
             send = nexts[0] if nexts.count(nexts[0]) == len(nexts) else _by_kind(table)
-        else:
-            context._player = Player(self.flow, self.timers, after)
+        elif pipe.may_play:
+            from klik.slots.players import Player, Usher
+
+            context._player = Player(self, after)
             send = context._player.send
+        else:
+            send = self.flow.exit_to(after)
         handler = pipe.build(send, context, values)
+        if context._player:
+            context._usher = Usher(self, handler)
+            handler = context._usher.show
         return [handler if handles >> kind & 1 else table[kind] for kind in range(KINDS)]
 
 
@@ -114,6 +125,7 @@ class Context:
         self._chain = chain
         self._running = running
         self._player: Player | None = None
+        self._usher: Usher | None = None
         self._entry_velocity: bytearray | None = None
 
     def later(self) -> "Callable[[int, int, int, int], None]":
@@ -129,6 +141,8 @@ class Context:
 
     def call_slot(self, slot: int, send: "Send") -> "Send":
         """Sends a message through another slot, then to `send`. A slot that is running is skipped."""
+        if not 1 <= slot <= 8:
+            raise ValueError("there is no slot %d" % slot)
         if self._running >> slot & 1:
             return send
         node = Node()

@@ -32,8 +32,10 @@ class Pipe:
         exec(compile(source, path, "exec"), self.module)
         self.id: int = self.module.get("ID", -1)
         self.parameters: tuple[Number, ...] = self.module.get("PARAMETERS", ())
+        is_own = name in catalog.own
         # Our pipes that send at most one message for each may call the next pipe directly.
-        self.is_simple = name not in catalog.own and not self.module.get("_SENDS_MANY")
+        self.is_simple = not (is_own or self.module.get("_SENDS_MANY"))
+        self.may_play = is_own or (not self.is_simple and "CONTEXT" in self.module)  # notes of its own
         wrong, why = self._first_fault(catalog)
         if why:
             error = DeclarationError(why)
@@ -84,7 +86,7 @@ class Pipe:
         if "check" in self.module:
             try:
                 self.module["check"](*self._arguments(values))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 raise Mistake("%s: %s" % (self.name, error))
         return ports
 
@@ -129,7 +131,7 @@ class Pipe:
         if not (isinstance(self.module.get("HANDLES"), int) or callable(self.module.get("HANDLES"))):
             return "HANDLES", "it needs HANDLES, such as NOTES"
         if not isinstance(self.parameters, (tuple, list)) or _width(self.parameters) > 4:  # noqa: UP038
-            return "PARAMETERS", "PARAMETERS is a tuple of at most four, such as (Number('amount'),)"
+            return "PARAMETERS", "PARAMETERS is a tuple of at most four, each 0 to 127, like (Number('by'),)"
         if not callable(self.module.get("build") or self.module.get("transform")):
             return "", "it needs a function named build or transform"
         return "", ""

@@ -1,45 +1,91 @@
-"""Notes that a pipe plays by itself, now or later.
-
-Such a pipe is a keyboard of its own: each release goes where its press went, whatever pipes follow.
-"""
+"""What stands round a pipe that may keep keys and play by itself, so that none of its notes can hang."""
 
 from micropython import const
 
-from klik.flow import Flow
-from klik.loop import Job
 from klik.midi import NO_KEY, is_press, key_of
-from klik.node import Node
 from klik.source import Source, no_keys
-from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable
 
-_EVENTS = const(160)  # event 0 means none
-_KEPT_FOR_RELEASES = const(48)
-_PER_STEP = const(4)
-LONGEST_DELAY_MS = const(3_600_000)
+    from klik.node import Node
+    from klik.pipe import Send
+    from klik.slots.chain import Chain
+
+_LONGEST_DELAY_MS = const(3_600_000)
 
 
-class Player(Source):
-    """Stands between a pipe and the `node` that follows it."""
+class Keyboard(Source):
+    """Plays into a `node` of a chain."""
 
-    def __init__(self, flow: Flow, timers: "Timers", node: Node) -> None:
-        super().__init__(flow.pool)
+    node: "Node"
+
+    def __init__(self, chain: "Chain") -> None:
+        super().__init__(chain.flow.pool)
+        self.chain = chain
+        self.following: Keyboard | None = None  # in a list of the timers
+        self.is_listed = False
+        self.owed = 0  # how many releases an usher holds
+        self._flow, self._timers = chain.flow, chain.workshop.need_timers()
+        self._play = self.play  # binding it at each use would allocate
+
+    def lift_keys(self) -> None:
+        self.each_held(self._play)
+
+    def play(self, status: int, first: int, second: int) -> None:
+        self.pool.sender = self
+        self._flow.play(self, self.node, status, first, second)
+
+
+class Usher(Keyboard):
+    """Stands before a pipe, and sees to it that each press it was shown is followed by its release.
+
+    An earlier pipe may move or drop that release, and a change may send it another way. So the usher
+    has itself remembered like an outlet, and then holds the key until the pipe has seen it go up.
+    """
+
+    def __init__(self, chain: "Chain", handle: "Send") -> None:
+        super().__init__(chain)
+        self.held = no_keys()
+        self._handle = handle
+        self._as_outlets = (self,)
+
+    def show(self, status: int, first: int, second: int) -> None:
+        key = key_of(status, first)
+        if key != NO_KEY:
+            channel = status & 15
+            if self.held[key] >> channel & 1:
+                self.held[key] ^= 1 << channel
+                self.owed -= 1
+            if self._flow.pressing and is_press(status, second):
+                self._flow.remember(key, channel, self._as_outlets, True)  # type: ignore[arg-type]
+        self._handle(status, first, second)
+
+    def put(self, status: int, first: int, second: int) -> None:
+        if status & 0xF0 != 0xA0:
+            self.release(status & 15, key_of(status, first))
+
+    def release(self, channel: int, key: int) -> None:
+        if not self.held[key] >> channel & 1:
+            self.held[key] |= 1 << channel
+            self.owed += 1
+            self._timers.remind(self)
+
+
+class Player(Keyboard):
+    """Stands after a pipe. What that plays unasked or later is a keyboard of its own."""
+
+    def __init__(self, chain: "Chain", node: "Node") -> None:
+        super().__init__(chain)
         self.node = node
-        self.has_keys = False
-        self.following: Player | None = None  # among those that have played
-        self.has_played = False
-        self._flow = flow
-        self._timers = timers
+        self._has_keys = False
         self._unasked: array[int] | None = None  # keys that the pipe pressed though none was played
 
     def prepare(self) -> None:
-        if not self.has_keys:
+        if not self._has_keys:
             self.held = no_keys()
-            self.has_keys = True
+            self._has_keys = True
 
     def send(self, status: int, first: int, second: int) -> None:
         flow = self._flow
@@ -53,13 +99,10 @@ class Player(Source):
 
     def later(self, ms: int, status: int, first: int, second: int) -> None:
         self._flow.check(status, first, second)
-        if status == 0xF0 or not 0 <= ms <= LONGEST_DELAY_MS:
-            raise ValueError("later takes a short message, and 0 to %d ms" % LONGEST_DELAY_MS)
-        self._timers.add(ms, self, self._flow.tag | status << 16 | first << 8 | second)
-
-    def play(self, status: int, first: int, second: int) -> None:
-        self._flow.pool.sender = self
-        self._flow.play(self, self.node, status, first, second)
+        if status == 0xF0 or not 0 <= ms <= _LONGEST_DELAY_MS:
+            raise ValueError("later takes a short message, and 0 to %d ms" % _LONGEST_DELAY_MS)
+        if self.chain.in_use:
+            self._timers.add(ms, self, self._flow.tag | status << 16 | first << 8 | second)
 
     def _is_own(self, key: int, bit: int, pressed: bool) -> bool:
         if pressed and not self._flow.pressing:
@@ -71,85 +114,3 @@ class Player(Source):
             self._unasked[key] ^= bit
             return True
         return False
-
-
-class Timers(Job):
-    """The messages that wait, chained by time."""
-
-    def __init__(self, flow: Flow, clock: "Callable[[], int]") -> None:
-        super().__init__()
-        self._flow = flow
-        self._clock = clock
-        self._due = [0] * _EVENTS
-        self._messages = [0] * _EVENTS
-        self._players: list[Player | None] = [None] * _EVENTS
-        self._following = bytearray((event + 1) % _EVENTS for event in range(_EVENTS))
-        self._first = 0
-        self._first_free = 1
-        self._free = _EVENTS - 1
-        self._played: Player | None = None
-        self._lost_release = False
-
-    def add(self, ms: int, player: Player, message: int) -> None:
-        status = message >> 16 & 0xFF
-        releases = key_of(status, message >> 8 & 0x7F) != NO_KEY and not is_press(status, message & 0x7F)
-        due = (self._clock() + ms) & WRAP
-        if self._free <= (0 if releases else _KEPT_FOR_RELEASES):
-            self._lost_release = self._lost_release or releases
-            self._flow.hit_limit()
-            return
-        following, times = self._following, self._due
-        event = self._first_free
-        self._first_free = following[event]
-        self._free -= 1
-        times[event] = due
-        self._messages[event] = message
-        self._players[event] = player
-        before, after = 0, self._first
-        while after and (due - times[after]) & WRAP < WRAP >> 1:
-            before, after = after, following[after]
-        following[event] = after
-        if before:
-            following[before] = event
-        else:
-            self._first = event
-        self.busy = True
-
-    def step(self, now: int) -> None:
-        if self._lost_release:
-            self.silence()
-        for _ in range(_PER_STEP):
-            event = self._first
-            if not event or since(now, self._due[event]) < 0:
-                break
-            player, message = self._players[event], self._messages[event]
-            self._drop_first()
-            if player:
-                if not player.has_played:
-                    player.has_played = True
-                    player.following, self._played = self._played, player
-                self._flow.first_tag = message & 0x1F000000
-                player.play(message >> 16 & 0xFF, message >> 8 & 0x7F, message & 0x7F)
-                self._flow.first_tag = 0
-        self.busy = self._first != 0 or self._lost_release
-
-    def idle_ms(self, now: int) -> int:
-        return since(self._due[self._first], now) - 1 if self._first else 0
-
-    def silence(self) -> None:
-        """Release what the pipes have played, and forget what they were going to."""
-        while player := self._played:
-            self._played, player.following = player.following, None
-            player.has_played = False
-            player.each_held(player.play)
-        while self._first:
-            self._drop_first()
-        self._lost_release = False
-
-    def _drop_first(self) -> None:
-        event = self._first
-        self._first = self._following[event]
-        self._following[event] = self._first_free
-        self._first_free = event
-        self._free += 1
-        self._players[event] = None

@@ -1,26 +1,26 @@
 """Hands out chains, and builds only those whose slots have changed."""
 
 from micropython import const
-from supervisor import ticks_ms
 
 from klik import console
 from klik.flow import Flow
-from klik.names import port_name
 from klik.slots.chain import Chain, working_pipes
-from klik.slots.players import Timers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from klik.loop import Job
     from klik.settings.model import Settings
     from klik.slots.chain import Pipes
+    from klik.slots.timers import Timers
 
 MOST_BUILT = const(256)  # pipes in all chains; each copy that LOOPBCK sends round may need its own
 
 
 class Workshop:
-    def __init__(self, flow: Flow, settings: "Settings") -> None:
-        self.timers = Timers(flow, ticks_ms)
-        self._flow = flow
+    def __init__(self, flow: Flow, settings: "Settings", jobs: "list[Job]") -> None:
+        self.timers: Timers | None = None
+        self.flow = flow
+        self._jobs = jobs
         self._settings = settings
         self._running: dict[tuple[tuple[int, ...], int, int], Chain] = {}
         self.begin()
@@ -35,6 +35,14 @@ class Workshop:
         self._running = self._chains
         self.begin()
 
+    def need_timers(self) -> "Timers":
+        if not self.timers:
+            from klik.slots.timers import Timers
+
+            self.timers = Timers(self.flow)
+            self._jobs.append(self.timers)
+        return self.timers
+
     def pipes_of(self, slot: int) -> "Pipes":
         if slot not in self._pipes:
             self._pipes[slot] = working_pipes(self._settings, slot)
@@ -44,12 +52,13 @@ class Workshop:
         key = (ports, slot, running)
         if key not in self._chains:
             if self._built >= MOST_BUILT:
-                name = port_name(ports[0])
-                console.say_once("The slots need over %d pipes: one on %s is left out." % (MOST_BUILT, name))
+                console.say_once(
+                    "The slots and their copies need over %d pipes: some are left out." % MOST_BUILT
+                )
                 return None
             chain = self._running.get(key)
             if not chain or any(self.pipes_of(slot) != pipes for slot, pipes in chain.slots.items()):
-                chain = Chain(self._flow, self.timers, self._settings, ports[0], running)
+                chain = Chain(self, self._settings, ports[0], running)
                 chain.build(self.pipes_of)
             self._built += chain.size
             self._chains[key] = chain

@@ -2,6 +2,8 @@
 
 from micropython import const
 
+from klik.source import alone
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.device import Device
@@ -26,7 +28,7 @@ class CommandReader:
         length = self._length
         if length < 3 and byte != 0x77 and (length < 2 or byte != 0x78):
             self._hand_back()
-            self._port.inlet.extend_sysex(byte)
+            self._port.inlet.extend_sysex(alone(byte))
         elif length < _LONGEST:
             self._body[length] = byte
             self._length = length + 1
@@ -45,4 +47,4 @@ class CommandReader:
         inlet = self._port.inlet
         inlet.begin_sysex()
         for _ in range(self._length):
-            inlet.extend_sysex(0x77)
+            inlet.extend_sysex(b"\x77")

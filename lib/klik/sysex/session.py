@@ -139,8 +139,7 @@ class Session(Job):
         source = self._source
         source.pool.sender = source
         self._port.outlet.put(0xF0, 0, 0)
-        for byte in body:
-            source.extend_sysex(byte)
+        source.extend_sysex(body)
         source.close_sysex()
 
 

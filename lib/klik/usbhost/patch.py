@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from klik.inlet import BUFFER
+from klik.batch import BUFFER
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False

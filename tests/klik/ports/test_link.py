@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from circuitklik.link import Link
 from circuitklik.messages import Splitter
+from klik.batch import BUFFER
 from klik.node import Node
-from klik.inlet import BUFFER
 from klik.ports.frames import FRAME, GREETING, SIZES, FrameWriter, read_frames
 from klik.ports.lane import BURST, Lane
 from klik.ports.link import PROTOCOL, Answerer, frames_per_pass

@@ -110,7 +110,7 @@ class Outlet:
                 self.refill()
 
     def disconnect(self) -> None:
-        """The receiver is gone or deaf. The queue stays, ending on a whole message; the backlog goes."""
+        """The receiver is gone or deaf. One message stays in the queue, to show when it listens again."""
         if not self.connected:
             return
         self.connected = self.behind = False
@@ -121,7 +121,7 @@ class Outlet:
             if tap.outlet is self:
                 self.backlog.close_sysex(tap)
                 tap.outlet = None
-        self._discard_backlog()
+        self._discard()
 
     def _put_behind(self, status: int, first: int, second: int) -> None:
         key = key_of(status, first)
@@ -214,12 +214,16 @@ class Outlet:
                 channel += 1
         self._owed = _NO_KEYS
 
-    def _discard_backlog(self) -> None:
+    def _discard(self) -> None:
         """Count what goes, owe its releases, and end a sysex that the receiver has the start of."""
-        block = bytearray(BLOCK)
+        kept = 1 if self.end else 0
+        while kept < self.end and not 0x80 <= self.queue[kept] < 0xF7:
+            kept += 1
+        block = self.queue[kept : self.end] + bytes(BLOCK)
+        count, self.end = self.end - kept, kept
         at_start = True
-        while self.backlog.head:
-            for at in range(self.backlog.move(block, BLOCK)):
+        while count or self.backlog.head:
+            for at in range(count or self.backlog.move(block, BLOCK)):
                 status = block[at]
                 if status == 0xF7 and at_start:
                     self.queue[self.end] = status
@@ -232,3 +236,4 @@ class Outlet:
                     else:
                         self._drop()
                 at_start = at_start and not 0x80 <= status < 0xF8
+            count = 0

@@ -25,10 +25,8 @@ class Tap:
 
 
 class Pool:
-    sender: "Source"
-    """Whose message is being delivered."""
-
     def __init__(self, taps: int) -> None:
+        self.sender: Source = None  # type: ignore[assignment]  # whose message is being delivered
         self.data = bytearray(_BLOCKS * BLOCK)
         self.fill = bytearray(_BLOCKS)
         self.is_open = bytearray(_BLOCKS)  # the block of a tap: nothing behind it may be sent

@@ -102,7 +102,7 @@ class Router:
 
     def _switch(self, network: Network) -> None:
         pool = self.panel.pool
-        sender = getattr(pool, "sender", None)
+        sender = pool.sender
         if self._networks and self._flow:
             for chain in self.network.chains:
                 chain.in_use = chain in network.chains
@@ -116,8 +116,7 @@ class Router:
         network.switch_on()
         for number, port in self.panel.ports.items():
             port.inlet.follow(network.plans[number])
-        if sender:
-            pool.sender = sender
+        pool.sender = sender
 
     def _remember_held(self, inlet: "Inlet", plans: "list[Node]") -> None:
         """The fast path keeps only which keys are down; if their way changes, write down where they went."""

@@ -30,7 +30,7 @@ f/rz reset menu.changes menu.ask menu.store menu.resets"""
 _TO_EDIT = "settings.fields menu.changes menu.ask menu.text menu.editing"  # the + above
 # The *, where a change may need them. Large imports come first, while there is most room.
 FOR_NOTES = "notes flow"
-FOR_SLOTS = FOR_NOTES + " slots.players slots.chain pipe slots.declaration slots.workshop"
+FOR_SLOTS = FOR_NOTES + " slots.chain pipe slots.declaration slots.workshop"
 _TO_DROP = (
     "words startup settings.fields settings.lists settings.notations settings.export settings.spelling "
     "sysex.v2 sysex.dump"

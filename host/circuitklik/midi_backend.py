@@ -48,6 +48,7 @@ class Backend:
 
     def __init__(self, name: BackendName | None = None) -> None:
         self._rtmidi = _import_rtmidi()
+        self._lister: Any = None
         built = self._rtmidi.get_compiled_api()
         known = [each for each in BackendName if getattr(self._rtmidi, _TRAITS[each].api) in built]
         if name and name not in known:
@@ -72,6 +73,11 @@ class Backend:
         client.ignore_types(sysex=False, timing=False, active_sense=False)
         return client
 
+    def readable_ports(self) -> list[str]:
+        """One client serves every call: opening and closing clients can hang other programs of JACK."""
+        self._lister = self._lister or self.client("klik", reads=True)
+        return list(self._lister.get_ports())
+
     @contextlib.contextmanager
     def failing_as(self, message: str) -> Iterator[None]:
         try:
@@ -86,6 +92,8 @@ class Backend:
 
     def close(self) -> None:
         self._probe.delete()
+        if self._lister:
+            self._lister.delete()
 
 
 @contextlib.contextmanager

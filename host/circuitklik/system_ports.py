@@ -134,10 +134,7 @@ class SystemPorts:
     def names(self) -> list[str]:
         """The ports that can be read."""
         with self._backend.failing_as("The MIDI ports cannot be listed: restart the MIDI server."):
-            client = self._backend.client("klik", reads=True)
-            names: list[str] = client.get_ports()
-            client.delete()
-        return names
+            return self._backend.readable_ports()
 
     def check(self) -> None:
         """Raise if the ports have gone. A command that runs for long calls this now and then."""

@@ -85,7 +85,7 @@ def write(path: Path, settings: Settings) -> list[str]:
         if name.startswith(DumpCatalog.UNKNOWN):
             raise KlikError(f"No pipe here has the ID {name[1:]}: put its file in pipes/ beside {path}.")
     notes = [_NOT_IN_A_DUMP]
-    if any(key.startswith(("jack", "host")) for key in settings.file):
+    if any(key.startswith(("jack", "host", "bus.in")) for key in settings.file):
         notes.append(f"The dump has {settings.jacks} jacks. Which they are is a guess: check their pins.")
     return notes + _save(path, "".join(f"{line}\n" for line in export.lines(settings)).encode())
 

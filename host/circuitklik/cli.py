@@ -1,5 +1,6 @@
 """The `klik` command: each subcommand is a function in `commands/`."""
 
+import io
 import sys
 
 import typer
@@ -39,7 +40,11 @@ def _options(version: bool = typer.Option(False, "--version", help="Show the ver
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a file's name may not fit the terminal's encoding
     try:
         app()
-    except KlikError as error:
-        sys.exit(f"klik: {error}")
+    except (KlikError, OSError) as error:
+        from circuitklik.terminal import printable
+
+        sys.exit(f"klik: {printable(str(error))}")

@@ -30,8 +30,9 @@ _LAST = HEADER + b"\x10\1"
 _ROUTE = HEADER + b"\x0f\1"
 _BYPASS = HEADER + b"\x11\1\5"
 _ACK = HEADER + b"\6\3"
-_OWN_JACKS, _MOST_JACKS, _STACK = 4, 16, 5
-_FURTHER_PINS = {"jack5.in": "GP11", "jack5.out": "GP10", "jack6.in": "GP13", "jack6.out": "GP12"}
+_OWN_JACKS, _MOST_JACKS = 4, 16
+_FIFTH_JACK = {"jack5.in": "GP11", "jack5.out": "GP10"}
+_SIXTH_JACK = {"jack6.in": "GP13", "jack6.out": "GP12"}
 
 
 class DumpCatalog(DesktopCatalog):
@@ -114,15 +115,13 @@ def device_of(sent: list[bytes], state: Settings) -> Settings:
         return device
     inputs = {command[5] << 4 | command[6] for command in sent if command.startswith(_ROUTE)}
     cables, jacks = (sum(port & 0xF0 == kind for port in inputs) for kind in (CABLE, JACK))
-    if device.jacks == _MOST_JACKS:
-        local = _OWN_JACKS if jacks == _MOST_JACKS else jacks // _STACK
+    for wiring in _wirings(jacks, device.factory("bus.in")):
+        device.file = wiring
+        device.count_ports()
+        if device.jacks == jacks:
+            break
     else:
-        local = jacks if jacks <= _OWN_JACKS + len(_FURTHER_PINS) // 2 else _OWN_JACKS
-    device.file = dict(list(_FURTHER_PINS.items())[: 2 * max(0, local - _OWN_JACKS)])
-    device.file |= {f"jack{jack + 1}.{way}": "" for jack in range(local, _OWN_JACKS) for way in ("in", "out")}
-    device.count_ports()
-    if device.jacks < jacks:
-        device.file |= {"host.enabled": True, "host.jacks": jacks - device.jacks}
+        device.file = {}
         device.count_ports()
     if device.cables != cables:
         device.file["usb.cables"] = cables
@@ -157,6 +156,19 @@ def fit(source: Settings, device: Settings) -> list[str]:
 
 def commands_for(settings: Settings) -> list[bytes]:
     return [HEADER + bytes(command) for command in dump.everything(settings)]
+
+
+def _wirings(jacks: int, bus_pins: tuple[str, ...]) -> Iterator[dict[str, Any]]:
+    """The ways in which a device may come by its jacks, the likeliest first."""
+    yield {}
+    for boards in range(1, len(bus_pins)):
+        yield {"bus.in": bus_pins[:boards]}
+    yield _FIFTH_JACK.copy()
+    yield _FIFTH_JACK | _SIXTH_JACK
+    if jacks > _OWN_JACKS:
+        yield {"host.enabled": True, "host.jacks": jacks - _OWN_JACKS}
+    for own in reversed(range(_OWN_JACKS)):
+        yield {f"jack{jack + 1}.{way}": "" for jack in range(own, _OWN_JACKS) for way in ("in", "out")}
 
 
 def _starts_dump(sent: list[bytes], at: int) -> bool:

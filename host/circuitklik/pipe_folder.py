@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from unittest.mock import MagicMock
+from unittest.mock import MagicMock, patch
 
 from circuitklik.drive import root
 from circuitklik.errors import KlikError
@@ -25,10 +25,13 @@ class DesktopCatalog(Catalog):
 
     def __init__(self, drive: Path | None = None) -> None:
         super().__init__(str(_folder(drive)))
+        self._libraries = [str(drive / "lib")] if drive else []
         self.read_own()
 
     def load(self, name: str) -> Any:
-        with board_modules():
+        # A pipe may import from the drive's lib/, which has no room for a __pycache__.
+        path = sys.path + self._libraries
+        with board_modules(), patch.multiple(sys, path=path, dont_write_bytecode=True):
             return super().load(name)
 
 

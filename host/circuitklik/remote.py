@@ -143,7 +143,7 @@ class Remote:
             slot, _, number = command[len(_INSERT_PIPE) :][:3]
             raise KlikError(
                 f"The device refuses the pipe with ID {number:02X} in slot{slot}: "
-                "copy its file to pipes/ on the drive, or use fewer pipes."
+                "its file is not in pipes/ on the drive, or memory is short."
             )
         raise KlikError(f"The device refuses F0 {command.hex(' ').upper()} F7 with code {reply[-1]:02X}.")
 

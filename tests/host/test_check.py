@@ -133,6 +133,13 @@ def test_own_pipes_beside_the_file_join_the_shipped_ones(check):
     assert "use 1 to 9" in check(text.replace("3", "30")).err
 
 
+def test_a_pipe_may_import_from_the_drives_lib(check, tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/my_library.py").touch()
+    assert check("", mine=OWN_PIPE + "import my_library\n").code == 0
+    assert not list(tmp_path.rglob("__pycache__"))
+
+
 def test_a_whole_pipes_folder_stands_alone(check, tmp_path):
     shutil.copytree(root() / "pipes", tmp_path / "pipes", ignore=shutil.ignore_patterns("echo.py"))
     assert '"ECHO" is not known' in check('[slot1]\npipes = ["ECHO 10"]').err

@@ -1,3 +1,4 @@
+import random
 import shutil
 import tomllib
 from pathlib import Path
@@ -133,6 +134,7 @@ def test_every_setting_that_a_dump_carries_comes_back():
         "bus = { enabled = true, id = 5 }",
         'host = { enabled = true }\njack12 = { to = ["jack9"] }',
         "usb = { cables = 1 }",
+        'jack4 = { in = "", out = "" }',
     ],
 )
 def test_our_dump_keeps_the_number_of_ports(text):
@@ -188,6 +190,18 @@ def test_a_bad_dump_writes_nothing(data, cause):
     Path("in.syx").write_bytes(data)
     assert cause in klik("convert", "in.syx", "out.toml").failure
     assert not Path("out.toml").exists()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_damaged_dump_is_refused_or_gives_a_file_with_no_mistakes(seed):
+    dice = random.Random(seed)
+    assert klik("convert", VARIED, "ours.syx").code == 0
+    data = bytearray((Path("ours.syx") if seed % 2 else VARIED).read_bytes())
+    for at in dice.sample([at for at, byte in enumerate(data) if byte < 0x10], 2):
+        data[at] = dice.randrange(8)
+    Path("in.syx").write_bytes(data)
+    result = klik("convert", "in.syx", "out.toml")
+    assert result.failure if result.code else klik("check", "out.toml").code == 0
 
 
 def test_a_file_with_a_mistake_writes_nothing():

@@ -1,5 +1,6 @@
 """`klik convert`: a dump into a settings.toml, and back."""
 
+from os.path import realpath
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +18,7 @@ def convert(
     from circuitklik.terminal import say
 
     backup.check_name(target)
-    if source.resolve() == target.resolve() or (backup.is_toml(source) and backup.is_toml(target)):
+    if realpath(source) == realpath(target) or (backup.is_toml(source) and backup.is_toml(target)):
         raise KlikError(f"{source} and {target} are of one kind: convert .toml to .syx, or .syx to .toml.")
     settings, notes = backup.read(source, backup.catalog_near(source, target))
     for line in [*notes, *backup.write(target, settings), f"Wrote {target}."]:

@@ -38,14 +38,11 @@ class _Board:
         self._reported = False
         self._quiet_since: int | None = None
 
-    def listen(self, names: "tuple[str, ...]") -> None:
+    def listen(self, pin: str) -> None:
         """A pin that cannot be used costs only this board."""
-        position = self.link.address - _MASTER - 1
         try:
-            if position >= len(names):
-                raise ValueError("`in` under [bus] has no pin for it")
             ring = 1024 if len(self.link.lanes) <= 4 else 2048  # all that its credit lets it send
-            self.receiver = Receiver(pins.find(names[position]), BAUD, ring)
+            self.receiver = Receiver(pins.find(pin), BAUD, ring)
         except (ValueError, RuntimeError) as error:
             self._absence = "is off: %s" % error
 
@@ -100,8 +97,8 @@ class Master(Driver):
             self._boards.append(_Board(_MASTER + first // each, jacks, lanes))
             frames += frames_per_pass(len(lanes))
         self._line = Line(settings.get("bus.out"), frames)
-        for board in self._boards:
-            board.listen(settings.get("bus.in"))
+        for board, pin in zip(self._boards, settings.get("bus.in")):
+            board.listen(pin)
 
     def status(self) -> list[str]:
         return ["board %d is the master" % _MASTER] + [board.status() for board in self._boards]

@@ -50,7 +50,8 @@ class Settings:
         bus = self.get("bus.enabled")
         self.is_follower: bool = bus and self.get("bus.id") != 4
         self.local_jacks = local
-        self.bus_jacks = min(16, 5 * local) if bus and not self.is_follower else local
+        followers = len(self.get("bus.in")) if bus and not self.is_follower else 0
+        self.bus_jacks = min(16, local + followers * local)
         self.jacks: int = min(16, self.bus_jacks + self.get("host.jacks") * self.get("host.enabled"))
         self.host_jacks = range(self.bus_jacks, self.jacks)
         self.cables: int = self.get("usb.cables") or max(4, self.jacks)

@@ -161,10 +161,13 @@ def test_a_follower_with_the_wrong_id_is_named(stack):
     assert "its pin has board 6" in stack.console()
 
 
-@pytest.mark.parametrize(
-    ("pins", "reason"), [("['GP17']", "has no pin for it"), ("['GP17', 'GP1']", "GP1 in use")]
-)
-def test_a_bad_pin_costs_only_its_board(make_sim, pins, reason):
-    sim = make_sim(boards=2, settings=f"[bus]\nin = {pins}\n")
+def test_a_bad_pin_costs_only_its_board(make_sim):
+    sim = make_sim(boards=2, settings="[bus]\nin = ['GP17', 'GP1']\n")
     assert sim.send("cable5", PRESS) == {"jack5": PRESS}
-    assert reason in status(sim)[2]
+    assert "GP1 in use" in status(sim)[2]
+
+
+def test_the_master_keeps_ports_only_for_the_boards_that_have_a_pin(make_sim):
+    sim = make_sim(boards=2, settings="[bus]\nin = ['GP17']\n")
+    assert sim.send("cable8", PRESS) == {"jack8": PRESS}
+    assert (sim.ports[-1], len(status(sim))) == ("cable8", 2)

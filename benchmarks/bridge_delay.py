@@ -24,9 +24,10 @@ from circuitklik.bridge import Bridge
 from circuitklik.system_ports import BackendName, SystemPort, SystemPorts
 from klik.batch import BUFFER
 from klik.node import Node
+from klik.ports.answerer import Answerer
 from klik.ports.frames import FrameWriter
 from klik.ports.lane import BURST, Lane
-from klik.ports.link import Answerer, frames_per_pass
+from klik.ports.link import frames_per_pass
 from klik.ports.panel import Panel
 
 NOTES = 1000

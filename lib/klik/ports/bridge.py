@@ -72,12 +72,13 @@ class Bridge(Driver):
         if busy and 0 <= since(now, self._imported_at) < _CATCH_UP_MS:
             return
         self._imported_at = now
-        while modules.load_one("ports.frames", "ports.lane", "ports.link"):
+        while modules.load_one("ports.frames", "ports.lane", "ports.link", "ports.answerer"):
             if busy:
                 return
+        from klik.ports.answerer import Answerer
         from klik.ports.frames import FrameWriter
         from klik.ports.lane import Lane
-        from klik.ports.link import Answerer, frames_per_pass
+        from klik.ports.link import frames_per_pass
 
         lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in self._ports]
         # The stubs lack the offset and the length that a stream's `write` and `readinto` take.

@@ -8,10 +8,11 @@ from klik import console
 from klik.batch import BUFFER
 from klik.names import BUS
 from klik.ports import pins
+from klik.ports.answerer import Answerer
 from klik.ports.bus import BAUD, Line
 from klik.ports.frames import FRAME, GREETING, MARKER
 from klik.ports.lane import BURST, Lane
-from klik.ports.link import Answerer, frames_per_pass
+from klik.ports.link import frames_per_pass
 from klik.ports.panel import Panel
 from klik.ports.pio import OVERRUN, Receiver
 from klik.ports.port import Driver

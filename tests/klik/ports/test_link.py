@@ -10,9 +10,10 @@ from circuitklik.link import Link
 from circuitklik.messages import Splitter
 from klik.batch import BUFFER
 from klik.node import Node
+from klik.ports.answerer import Answerer
 from klik.ports.frames import FRAME, GREETING, SIZES, FrameWriter, read_frames
 from klik.ports.lane import BURST, Lane
-from klik.ports.link import PROTOCOL, Answerer, frames_per_pass
+from klik.ports.link import PROTOCOL, frames_per_pass
 from klik.ports.panel import Panel
 from klik.source import no_keys
 

@@ -88,6 +88,15 @@ def test_pins_and_state_machines_run_out(run):
     assert printed(sim) == "ValueError ValueError ValueError\n[None, 'RuntimeError']"
 
 
+@pytest.mark.parametrize(("program", "machines"), [("shared", 8), ("shared[:]", 4)])
+def test_state_machines_share_a_program_only_if_it_is_one_object(run, program, machines):
+    sim = run(f"""
+        shared = array.array("H", [0] * 15)
+        print([refusal(rp2pio.StateMachine, {program}, 250000) for _ in range(9)].count(None))
+    """)
+    assert printed(sim) == str(machines)
+
+
 def test_usb_midi_takes_32_packets_from_a_board_whose_host_does_not_read(run):
     sim = run("print(midi_out.write(b'\\x90\\x01\\x02' * 40), midi_out.write(b'\\xf8'))")
     sim.board.usb.midi.reading = False

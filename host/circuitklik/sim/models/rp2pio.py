@@ -12,7 +12,9 @@ _CLOCKS_PER_BIT_IN = 16
 _CLOCKS_PER_BIT_OUT = 8
 _FIFO = 8
 _FRESH = 0x100
-_LONGEST_PROGRAM = 32
+_LONGEST_PROGRAM = 32  # which is all the memory of a block
+_BLOCKS = 2
+_MACHINES_IN_A_BLOCK = 4
 
 
 class StateMachine(Peripheral):
@@ -31,8 +33,9 @@ class StateMachine(Peripheral):
             raise ValueError("Program size invalid")
         others = (options.get(name) for name in ("first_set_pin", "first_sideset_pin", "jmp_pin"))
         pins = self._free_pins(first_in_pin, first_out_pin, *others)
-        if not self._claim_unit("state machine"):
-            raise RuntimeError("All state machines in use")
+        self._program: Any = program
+        self._block: int = self._find_block()
+        self._claim_unit("state machine")
         self._claim(pins)
         self.frequency = frequency
         self._in_baud = frequency // _CLOCKS_PER_BIT_IN
@@ -95,6 +98,20 @@ class StateMachine(Peripheral):
         if self._sender:
             self._sender.queue.clear()
         super().deinit()
+
+    def _find_block(self) -> int:
+        """Machines of a block share a program only if it is the very same object."""
+        machines = [each for each in self._chip.peripherals if isinstance(each, StateMachine)]
+        has_usb_host = self._chip.units_in_use["state machine"] > len(machines)
+        fitting = []
+        for block in range(_BLOCKS - has_usb_host):
+            programs = [each._program for each in machines if each._block == block]
+            words = {id(each): memoryview(each).nbytes // 2 for each in (*programs, self._program)}
+            if len(programs) < _MACHINES_IN_A_BLOCK and sum(words.values()) <= _LONGEST_PROGRAM:
+                fitting.append((any(each is self._program for each in programs), block))
+        if not fitting:
+            raise RuntimeError("All state machines in use")
+        return max(fitting)[1]
 
     def _claim_dma(self) -> None:
         if not self._claim_unit("DMA channel"):

@@ -133,6 +133,7 @@ def test_every_setting_that_a_dump_carries_comes_back():
         'bus = { enabled = true }\njack16 = { to = ["jack9"] }',
         "bus = { enabled = true, id = 5 }",
         'host = { enabled = true }\njack12 = { to = ["jack9"] }',
+        'bus = { enabled = true, in = ["GP17"] }\njack8 = { to = ["jack1"] }',
         "usb = { cables = 1 }",
         'jack4 = { in = "", out = "" }',
     ],

@@ -1,5 +1,6 @@
 // Two emulated Picos as a stack: the delay of a hop, and what the bus carries. docs/bus.md has the figures.
 // usage: node rig/stack.js UF2
+/** @import { Output } from "./emulator/pico.js" */
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -13,7 +14,8 @@ const [BUS_OUT, BUS_IN] = [16, 17];
 const BYTE_US = 320;
 const LONGEST_BOOT_MS = 15000;
 const LOAD_MS = 500;
-const DRAIN_MS = 400;
+const DRAIN_MS = 300;
+const DUMP_BYTES = 2000;
 
 /** Where each jack is routed. @type {Record<number, number>} */
 const TARGETS = { 1: 5, 2: 2, 3: 7, 4: 8, 5: 1, 6: 6, 7: 3, 8: 4 };
@@ -23,10 +25,11 @@ const LOADS = [
   ["master to follower", [1], 10370],
   ["follower to master", [5], 10370],
   ["follower to follower", [6], 10370],
+  ["one full jack to the follower", [1], 960],
+  ["one full jack from the follower", [5], 960],
+  ["six jacks, 100 messages a second each", [1, 3, 4, 5, 7, 8], 10000],
+  ["six jacks, 200 messages a second each", [1, 3, 4, 5, 7, 8], 5000],
   ["one full jack each way", [1, 5], 960],
-  ["three full jacks to the follower", [1, 3, 4], 960],
-  ["three full jacks from the follower", [5, 7, 8], 960],
-  ["eight jacks, each a quarter full", [1, 2, 3, 4, 5, 6, 7, 8], 3840],
 ];
 
 /** @param {string} uf2 @param {string[]} settings one file for each board */
@@ -47,7 +50,7 @@ function makeBoards(uf2, settings) {
 function startStack(uf2) {
   const routes = Object.entries(TARGETS).map(([from, to]) => `[jack${from}]\nto = ["jack${to}"]\n`);
   const bus = `[bus]\nenabled = true\nin = ["GP${BUS_IN}"]\n`;
-  const boards = makeBoards(uf2, [`[usb]\ncables = 4\n${routes.join("")}${bus}`, `${bus}id = 5\n`]);
+  const boards = makeBoards(uf2, [routes.join("") + bus, `${bus}id = 5\n`]);
   const [master, follower] = boards;
   for (const board of boards) {
     if (!board.run(LONGEST_BOOT_MS, () => board.steadyMs > 100)) throw new Error(board.output.text);
@@ -61,6 +64,12 @@ function startStack(uf2) {
   runTogether(boards, 100);
   return boards;
 }
+
+/** Returns when the last bit will be in. @param {Pico[]} boards @param {number} jack @param {number[]} bytes */
+const play = (boards, jack, bytes) => boards[(jack - 1) >> 2].jackIn(IN_PINS[(jack - 1) & 3], bytes);
+
+/** @param {Output[]} outputs @param {number} jack */
+const leaving = (outputs, jack) => outputs[(jack - 1) >> 2].jacks[OUT_PINS[(jack - 1) & 3]] ?? [];
 
 /** Pitch bends that count up, so that each is known again. @param {number} jack @param {number} index */
 const message = (jack, index) => [0xe0 | jack, index & 127, index >> 7];
@@ -78,23 +87,36 @@ function departures(bytes) {
 
 /** @param {Pico[]} boards @param {number[]} jacks @param {number} gapUs */
 function measure(boards, jacks, gapUs) {
-  const boardOf = (/** @type {number} */ jack) => (jack - 1) >> 2;
   /** @type {number[][]} */ const arrivals = [];
   const start = boards[0].us;
   for (let index = 0; index * gapUs < LOAD_MS * 1000; index++) {
-    arrivals.push(jacks.map((jack) => boards[boardOf(jack)].jackIn(IN_PINS[(jack - 1) & 3], message(jack, index))));
+    arrivals.push(jacks.map((jack) => play(boards, jack, message(jack, index))));
     runTogether(boards, (start + (index + 1) * gapUs - boards[0].us) / 1000);
   }
   runTogether(boards, DRAIN_MS);
   const outputs = boards.map((board) => board.take());
   const delays = jacks.flatMap((jack, position) => {
-    const left = departures(outputs[boardOf(TARGETS[jack])].jacks[OUT_PINS[(TARGETS[jack] - 1) & 3]] ?? []);
+    const left = departures(leaving(outputs, TARGETS[jack]));
     return arrivals.map((times, index) => ((left.get(index) ?? Number.NaN) - times[position]) / 1000);
   });
   const known = delays.filter((delay) => !Number.isNaN(delay)).sort((a, b) => a - b);
   const [median, worst] = [known[known.length >> 1], known.at(-1)].map((delay) => delay?.toFixed(1));
   const complaints = outputs[0].text.match(/Bus: .*garbled.*|Fault.*/g) ?? [];
-  return [`${known.length} of ${delays.length} arrive, median ${median} ms, worst ${worst} ms`, ...complaints];
+  return [
+    `${known.length} of ${delays.length} arrive, median ${median} ms, worst ${worst} ms`,
+    ...complaints,
+  ];
+}
+
+/** @param {Pico[]} boards @param {number} jack */
+function passDump(boards, jack) {
+  const dump = [0xf0, ...Array.from({ length: DUMP_BYTES - 2 }, (_, at) => at & 127), 0xf7];
+  const arrived = play(boards, jack, dump);
+  runTogether(boards, (arrived - boards[0].us) / 1000 + DRAIN_MS);
+  const outputs = boards.map((board) => board.take());
+  const left = leaving(outputs, TARGETS[jack]);
+  const state = String(left.map(({ byte }) => byte)) === String(dump) ? "whole" : "damaged";
+  return `${state}, ends ${(((left.at(-1)?.us ?? Number.NaN) - arrived) / 1000).toFixed(1)} ms later`;
 }
 
 const [uf2] = process.argv.slice(2);
@@ -104,4 +126,5 @@ if (!uf2) {
 }
 const boards = startStack(uf2);
 for (const [name, jacks, gapUs] of LOADS) console.log(`${name}: ${measure(boards, jacks, gapUs).join("; ")}`);
+for (const jack of [1, 5]) console.log(`a dump into jack${jack}: ${passDump(boards, jack)}`);
 console.log(`free heap: master ${freeHeap(boards[0])}, follower ${freeHeap(boards[1])} bytes`);

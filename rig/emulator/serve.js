@@ -10,7 +10,7 @@ import { Pico } from "./pico.js";
 
 /** @type {Pico} */ let pico;
 /** @type {Profiler} */ let profiler;
-/** @type {() => void} */ let restore;
+/** @type {(() => void)[]} */ const restorers = [];
 
 /** Returns when the bytes are all on their way in. @param {Input} input @param {number[]} bytes */
 function send(input, bytes) {
@@ -44,10 +44,8 @@ const COMMANDS = {
   setReading: (stream, reading) => Object.assign(pico.reading, { [stream]: reading }),
   save: (files) => pico.save(files),
   powerCycle: (usb) => pico.powerCycle(usb),
-  snapshot() {
-    restore = pico.snapshot();
-  },
-  restore: () => restore(),
+  snapshot: () => restorers.push(pico.snapshot()) - 1,
+  restore: (index) => restorers[index](),
   freeHeap: () => freeHeap(pico),
   startProfile() {
     profiler = new Profiler(pico.chip);

@@ -3,6 +3,7 @@
 It has the simulator's methods, so the simulator's line protocol and recorded cases play on it.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ _QUIET_MS = 20
 _CONSOLE_QUIET_MS = 150
 _RELOAD_MS = 3000
 _PATIENCE_MS = 30_000
+_BROKEN = re.compile(r"Fault in .*\n|Traceback(?s:.*)Code done running")
 _CLOCK, _QUARTER_FRAME = 0xF8, 0xF1
 
 
@@ -53,7 +55,7 @@ class Desk:
             unsent = self.pico.unsent or any(map(self._link.backlog, self._link.carried))
             if unsent or (self._bridged and not self._link.cables):
                 self._keep_busy()
-            if self._now_ms > began_ms + _PATIENCE_MS:
+            if self._now_ms > began_ms + _PATIENCE_MS or _BROKEN.search(self._console):
                 raise RigError(f"the board does not settle. The console says:\n{self._console}")
 
     def finish_starting(self) -> None:
@@ -108,11 +110,11 @@ class Desk:
 
     def snapshot(self) -> Callable[[], None]:
         """Returns a function that brings the board and the bridge back to this moment."""
-        self.pico.snapshot()
+        restore_board = self.pico.snapshot()
         host, bridged, history = self._host, self._bridged, self._link_history[:]
 
         def restore() -> None:
-            self.pico.restore()
+            restore_board()
             self._host, self._bridged, self.resets = host, bridged, []
             self._now_ms = self._busy_until_ms = self.pico.us / 1000
             self.take_bytes()

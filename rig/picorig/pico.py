@@ -4,8 +4,9 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
@@ -136,11 +137,9 @@ class Pico:
     def power_cycle(self, usb: bool = True) -> None:
         self._ask("powerCycle", usb)
 
-    def snapshot(self) -> None:
-        self._ask("snapshot")
-
-    def restore(self) -> None:
-        self._ask("restore")
+    def snapshot(self) -> Callable[[], object]:
+        """Returns a function that brings the board back to this moment, any number of times."""
+        return partial(self._ask, "restore", self._ask("snapshot"))
 
     def free_heap(self) -> int:
         return int(self._ask("freeHeap"))

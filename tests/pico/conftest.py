@@ -57,8 +57,6 @@ def make_board(uf2, drive):
 def _factory_board(uf2, drive):
     with Pico(uf2, drive) as pico:
         board = PicoBench(pico)
-        # Asking for the identity imports the sysex commands, once for all the tests.
-        board.command("06 01")
         check_console(board.take_console())
         yield board, board.snapshot()
 
@@ -67,5 +65,29 @@ def _factory_board(uf2, drive):
 def board(_factory_board):
     """A PicoBench at factory settings, with the host and the bridge connected."""
     board, restore = _factory_board
+    restore()
+    return board
+
+
+@pytest.fixture(scope="session")
+def _warm_board(_factory_board):
+    board, restore = _factory_board
+    restore()
+    add_a_pipe, attach, detach, clear = (
+        "11 01 00 01 01 00 01 00 00",
+        "11 00 02 01 01 01",
+        "0F 00",
+        "11 00 01 01",
+    )
+    for command in (add_a_pipe, attach, detach, clear, "06 06"):
+        board.command(command)
+    check_console(board.take_console())
+    return board, board.snapshot()
+
+
+@pytest.fixture
+def warm_board(_warm_board):
+    """The same, after a slot has been used and cleared: most tests' time would go in importing that code."""
+    board, restore = _warm_board
     restore()
     return board

@@ -8,6 +8,6 @@ CASES = cases()
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_recorded_case(board, name):
-    play_case(board, CASES[name])
-    assert "watchdog" not in board.resets
+def test_recorded_case(warm_board, name):
+    play_case(warm_board, CASES[name])
+    assert "watchdog" not in warm_board.resets

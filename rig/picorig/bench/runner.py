@@ -48,11 +48,11 @@ class Runner:
             _tell(runs, error)
             return
         with pico:
-            pico.snapshot()
+            restore = pico.snapshot()
             for run in runs:
                 trial = Trial(pico, self.seconds, self.profiled)
                 try:
-                    pico.restore()
+                    restore()
                     run.figure = run.load.measure(trial)
                 except RigError as error:
                     _tell([run], error)

@@ -83,7 +83,8 @@ class Device:
         keys = [key for key in set(before) | set(changes) if before.get(key) != changes.get(key)]
         settings.changes = changes
         try:
-            modules.with_room(self._follow, keys)
+            if keys:
+                modules.with_room(self._follow, keys)
         except MemoryError:
             settings.changes = before
             self._follow([key for key in keys if key.startswith("clock")])

@@ -18,7 +18,10 @@ FOR_BOOT = (
     "settings.tokens", "settings.encodings", "settings.fields", "settings.spelling", "settings.packing",
     "settings.lists", "settings.notations",
 )  # fmt: skip
-_FOR_COMMANDS = ("sysex.commands", "sysex.v2", "sysex.older", "sysex.pipelines", "sysex.dump")
+_FOR_COMMANDS = (
+    "sysex.commands", "sysex.v2", "sysex.options", "sysex.older", "sysex.pipelines", "sysex.parts",
+    "sysex.dump",
+)  # fmt: skip
 
 
 def load_one(*names: str) -> bool:

@@ -13,9 +13,9 @@ if TYPE_CHECKING:
 _PAGES = """?h keys menu.keys
 0 general settings.fields menu.text menu.overview
 1 matrix menu.matrix
-! differences settings.packing settings.flash settings.fields settings.export menu.listings
+! differences settings.packing settings.log settings.flash settings.fields settings.export menu.listings
 t toml settings.fields settings.export menu.listings
-d dump sysex.protocol sysex.v2 sysex.dump menu.listings
+d dump sysex.protocol sysex.parts sysex.dump menu.listings
 a boards menu.status
 u counters menu.status
 k panic menu.status
@@ -33,7 +33,7 @@ FOR_NOTES = "notes flow"
 FOR_SLOTS = FOR_NOTES + " slots.chain pipe slots.declaration slots.workshop"
 _TO_DROP = (
     "words startup settings.fields settings.lists settings.notations settings.export settings.spelling "
-    "sysex.v2 sysex.dump"
+    "sysex.parts sysex.dump"
 )
 
 

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.menu.shell import Page, Shell
 
-_TO_SAVE = "settings.packing settings.flash"
+_TO_SAVE = "settings.packing settings.log settings.flash"
 _TO_READ = _TO_SAVE + " settings.fields"
 
 

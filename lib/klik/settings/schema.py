@@ -3,7 +3,7 @@
 from micropython import const
 
 from klik import NAME
-from klik.names import CABLE, JACK, VIRTUAL, split_number
+from klik.names import CABLE, JACK, VIRTUAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -86,9 +86,11 @@ _USB_IDS = {
 
 def pattern_of(key: str) -> tuple[str, int]:
     """`jack2.to` as `jack#.to` and 2."""
+    if key in SETTINGS:
+        return key, 0
     table, _, name = key.partition(".")
-    kind, number = split_number(table)
-    return (kind + "#." + name, number) if number else (key, 0)
+    kind = table.rstrip("0123456789")  # not `split_number`: every look at a factory value comes here
+    return kind + "#." + name, int(table[len(kind) :])
 
 
 def key_of(pattern: str, number: int) -> str:
@@ -112,7 +114,11 @@ def plainly_fits(key: str, value: "Any") -> bool:
     if kind in ("whole", "types", "tempo"):
         return type(value) is int and limits[0] <= value <= limits[1] and not value % limits[2]
     if kind == "ports":
-        return value == tuple(sorted({port for port in value if port & ~15 in limits}))
+        return bool(value == tuple(sorted({port for port in value if port & ~15 in limits})))
+    if kind == "channels":
+        return bool(value == tuple(n for n in range(limits[0], limits[1] + 1) if n in value))
+    if kind == "text":
+        return bool(limits[0] <= len(value) <= limits[1]) and all(0 < ord(letter) < 128 for letter in value)
     if kind == "pipes":
         return len(value) <= limits[0] and all(type(pipe[1]) is bytes for pipe in value)
     return kind in ("flag", "word") and type(value) is type(limits[0]) and value in limits

@@ -1,17 +1,15 @@
-"""The settings as the commands that would set them. Each is given without header and F7."""
+"""Function 05: which parts a dump has, and in what order."""
 
-from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.settings import Mistake
-from klik.sysex.protocol import ADDRESS, ALL, EXTRAS, LENGTH, NO_PIPE, Refusal, need
-from klik.sysex.v2 import FRAME_RATES
+from klik.names import CABLE, JACK, THRU, VIRTUAL
+from klik.sysex import parts
+from klik.sysex.protocol import ADDRESS, ALL, EXTRAS, FRAME_RATES, LENGTH, NO_PIPE, Refusal, need
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
 
     from klik.settings.model import Settings
-
-    Commands = Iterable[list[int]]
+    from klik.sysex.parts import Commands
 
 
 def at_address(settings: "Settings", address: bytes) -> "Commands":
@@ -21,22 +19,24 @@ def at_address(settings: "Settings", address: bytes) -> "Commands":
     if address == b"\x7f\0\0\0":
         return everything(settings.copy())
     if address == b"\x0b\0\0\0":
-        return _usb(settings)
+        return parts.usb(settings)
     if function == 0x0C and part < 4 and not (kind or index):
-        return _clock(settings, part)
+        return parts.clock(settings, part)
     if address == b"\x0e\2\0\0":
-        return [_idle(settings)]
+        return [parts.idle(settings)]
     if (function, part, index) == (0x0E, 3, 0) and kind < settings.jacks:
-        return _thru(settings, THRU + kind)
+        return parts.thru(settings, THRU + kind)
     if address == b"\x10\0\0\0":
-        return _bus(settings)
+        return parts.bus(settings)
     if (function, part) == (0x11, 1) and 1 <= kind <= 8 and index < 8:
-        return _pipe(kind, index, (_pipes(settings, kind) + [([NO_PIPE, 0, 0, 0, 0], False)] * 8)[index])
+        return parts.entry(
+            kind, index, (parts.pipes(settings, kind) + [([NO_PIPE, 0, 0, 0, 0], False)] * 8)[index]
+        )
     if kind < 4 and index < settings.count(kind << 4):
         if (function, part) == (0x0F, 1) and kind < 3:
-            return _routes(settings, kind << 4 | index)
+            return parts.routes(settings, kind << 4 | index)
         if (function, part) == (0x11, 0):
-            return [_attachment(settings, kind << 4 | index)]
+            return [parts.attachment(settings, kind << 4 | index)]
     raise Refusal(ADDRESS)
 
 
@@ -44,85 +44,24 @@ def everything(settings: "Settings") -> "Iterator[list[int]]":
     """In the original's order, but so that it replays onto any state."""
     yield [EXTRAS, 0]
     if settings.get("bus.enabled"):  # it brings the ports that the rest names
-        yield from _bus(settings)
+        yield from parts.bus(settings)
     yield [0x11, 0, 1, ALL]
-    yield from _usb(settings)
+    yield from parts.usb(settings)
     for clock in range(4):
-        yield from _clock(settings, clock)
-    yield _idle(settings)
+        yield from parts.clock(settings, clock)
+    yield parts.idle(settings)
     for port in settings.ports(THRU):
-        yield from _thru(settings, port)
+        yield from parts.thru(settings, port)
     for port in settings.ports(CABLE, JACK, VIRTUAL):
-        yield from _routes(settings, port)
+        yield from parts.routes(settings, port)
     for port in settings.ports(CABLE, JACK, VIRTUAL, THRU):
-        yield _attachment(settings, port)
+        yield parts.attachment(settings, port)
     for slot in range(1, 9):
-        for index, pipe in enumerate(pipe for pipe in _pipes(settings, slot) if pipe[0][0] != NO_PIPE):
-            yield from _pipe(slot, index, pipe)
+        for index, pipe in enumerate(pipe for pipe in parts.pipes(settings, slot) if pipe[0][0] != NO_PIPE):
+            yield from parts.entry(slot, index, pipe)
     yield from _extras(settings)
     yield [EXTRAS, ALL]
-    yield from _bus(settings)
-
-
-def _nibbles(value: int, count: int) -> list[int]:
-    return [value >> 4 * place & 15 for place in range(count - 1, -1, -1)]
-
-
-def _usb(settings: "Settings") -> "Commands":
-    ids = _nibbles(settings.get("usb.vid"), 4) + _nibbles(settings.get("usb.pid"), 4)
-    return [0x0B, 0] + list(settings.get("usb.product").encode()), [0x0B, 1] + ids
-
-
-def _clock(settings: "Settings", clock: int) -> "Commands":
-    run, bpm, mtc = (int(settings.get("clock%d.%s" % (clock + 1, key))) for key in ("run", "bpm", "mtc"))
-    return [0x0C, 0, clock, run], [0x0C, 1, clock] + _nibbles(bpm, 3), [0x0C, 2, clock, mtc]
-
-
-def _idle(settings: "Settings") -> list[int]:
-    return [0x0E, 2, settings.get("thru.idle_seconds") // 15]
-
-
-def _lists(start: list[int], targets: list[int], kinds: range) -> list[list[int]]:
-    return [start + [kind] + [target & 15 for target in targets if target >> 4 == kind] for kind in kinds]
-
-
-def _thru(settings: "Settings", port: int) -> "Commands":
-    start, targets = [0x0E, 3, port & 15], settings.targets(port)
-    disabled = bool(targets) and not settings.get(port_name(port) + ".enabled")
-    return _lists(start, targets, range(1, 3)) + [start] * disabled
-
-
-def _routes(settings: "Settings", port: int) -> "Commands":
-    return _lists([0x0F, 1, port >> 4, port & 15], settings.targets(port), range(3 if port < VIRTUAL else 2))
-
-
-def _attachment(settings: "Settings", port: int) -> list[int]:
-    return [0x11, 0, 2, port >> 4, port & 15, settings.get(port_name(port) + ".slot")]
-
-
-def _bus(settings: "Settings") -> "Commands":
-    return [0x10, 0, int(settings.get("bus.enabled"))], [0x10, 1, settings.get("bus.id")]
-
-
-def _pipes(settings: "Settings", slot: int) -> list[tuple[list[int], bool]]:
-    """Each pipe's ID and values, and its bypass. One that a command could not add now shows as none."""
-    pipes = []
-    for name, values, bypassed in settings.get("slot%d.pipes" % slot):
-        shown = [NO_PIPE, 0, 0, 0, 0]
-        try:
-            if pipe := settings.catalog and settings.catalog.load(name):
-                values = pipe.read(values) if isinstance(values, str) else values
-                for port in pipe.check(values):
-                    settings.require(port)
-                shown = [pipe.id] + list(values)
-        except Mistake:
-            pass
-        pipes.append((shown, bypassed))
-    return pipes
-
-
-def _pipe(slot: int, index: int, pipe: tuple[list[int], bool]) -> "Commands":
-    return [0x11, 1, 1, slot, index] + pipe[0], [0x11, 1, 5, slot, index, int(pipe[1])]
+    yield from parts.bus(settings)
 
 
 def _extras(settings: "Settings") -> "Iterator[list[int]]":

@@ -17,6 +17,7 @@ ADDRESS = const(8)
 ALL = const(0x7F)
 NO_PIPE = const(0x7F)
 EXTRAS = const(0x60)  # our own function, for the settings that the original's cannot carry
+FRAME_RATES = ("24", "25", "29.97", "30")
 
 
 class Refusal(Exception):  # noqa: N818

@@ -17,26 +17,31 @@ ROUTES = ("cable#.to", "jack#.to", "virtual#.to")
 ATTACHMENTS = ("cable#.slot", "jack#.slot", "virtual#.slot")
 THRU_SETTINGS = ("thru#.to", "thru#.slot", "thru#.enabled", "thru#.filter", "thru.idle_seconds")
 EXTRA_SETTINGS = ("channel#.to", "thru#.filter", "clock#.fps", "clock#.start_stop")
-FRAME_RATES = ("24", "25", "29.97", "30")
 
 
 def values_of(settings: "Settings", command: bytes) -> "Values | None":
     """None for a function that sets nothing. Raises Refusal."""
-    function = _FUNCTIONS.get(command[0])
-    if not function:
+    function = command[0]
+    if function not in (0x0B, 0x0C, 0x0E, 0x0F, 0x10, 0x11, p.EXTRAS):
         return None
     need(len(command) > 1)
-    return function(settings, command[1], command[2:])
+    action, data = command[1], command[2:]
+    if function == 0x11:
+        from klik.sysex.pipelines import edit_pipes, edit_slots
+
+        need(action < 2 and data)
+        return (edit_pipes if action else edit_slots)(settings, data[0], data[1:])
+    if function in (0x0E, 0x0F):
+        return (_thru if function == 0x0E else _routing)(settings, action, data)
+    from klik.sysex.options import FUNCTIONS
+
+    return FUNCTIONS[function](settings, action, data)
 
 
 def factory(settings: "Settings", *patterns: str) -> "Values":
     """The factory value for each of these settings that may not have it."""
     keys = list(settings.file) + list(settings.changes)
     return {key: settings.factory(key) for key in keys if schema.pattern_of(key)[0] in patterns}
-
-
-def everywhere(pattern: str, value: object) -> "Values":
-    return {schema.key_of(pattern, number): value for number in schema.numbers_of(pattern)}
 
 
 def cleared(settings: "Settings") -> "Values":
@@ -52,25 +57,6 @@ def with_targets(settings: "Settings", port: int, kind: int, indexes: "bytes | l
     need(all(index < settings.count(kind) for index in indexes), p.PORT)
     kept = [target for target in settings.get(port_name(port) + ".to") if target & 0xF0 != kind]
     return tuple(sorted(set(kept + [kind + index for index in indexes])))
-
-
-def _flag(byte: int) -> bool:
-    need(byte < 2)
-    return byte == 1
-
-
-def _usb(settings: "Settings", action: int, data: bytes) -> "Values":
-    need(action < 2)
-    return p.usb_ids(data) if action else p.product(data)
-
-
-def _clock(settings: "Settings", action: int, data: bytes) -> "Values":
-    need(action < 3)
-    need(len(data) == (4 if action == 1 else 2), p.LENGTH)
-    need(data[0] < 4 or (data[0] == p.ALL and action != 2), p.PORT)
-    pattern = "clock#." + ("run", "bpm", "mtc")[action]
-    value = p.from_nibbles(data[1:]) if action == 1 else _flag(data[1])
-    return everywhere(pattern, value) if data[0] == p.ALL else {schema.key_of(pattern, data[0] + 1): value}
 
 
 def _thru(settings: "Settings", action: int, data: bytes) -> "Values":
@@ -101,46 +87,3 @@ def _routing(settings: "Settings", action: int, data: bytes) -> "Values":
     need(data[1] < settings.count(data[0] << 4) and not data[0] == data[2] == 2, p.PORT)
     port = data[0] << 4 | data[1]
     return {port_name(port) + ".to": with_targets(settings, port, data[2] << 4, data[3:])}
-
-
-def _bus(settings: "Settings", action: int, data: bytes) -> "Values":
-    need(action < 2 and len(data) == 1)
-    if action == 0:
-        return {"bus.enabled": _flag(data[0])}
-    need(4 <= data[0] <= 8, p.DEVICE_ID)
-    return {"bus.id": data[0]}
-
-
-def _slots(settings: "Settings", action: int, data: bytes) -> "Values":
-    from klik.sysex import pipelines
-
-    need(action < 2 and data)
-    return (pipelines.edit_pipes if action else pipelines.edit_slots)(settings, data[0], data[1:])
-
-
-def _extras(settings: "Settings", action: int, data: bytes) -> "Values":
-    if action in (0, p.ALL):  # a dump begins, or ends
-        need(not data, p.LENGTH)
-        return {} if action else factory(settings, *EXTRA_SETTINGS)
-    need(action < 4)
-    need(0 < len(data) <= 17 if action == 1 else len(data) == action, p.LENGTH)
-    need(data[0] < (16, settings.jacks, 4)[action - 1], p.PORT)
-    number = data[0] + 1
-    if action == 1:
-        return {"channel%d.to" % number: tuple(sorted({channel + 1 for channel in data[1:]}))}
-    if action == 2:
-        need(data[1] < 16)
-        return {"thru%d.filter" % number: data[1]}
-    need(data[1] < len(FRAME_RATES))
-    return {"clock%d.fps" % number: FRAME_RATES[data[1]], "clock%d.start_stop" % number: _flag(data[2])}
-
-
-_FUNCTIONS = {
-    0x0B: _usb,
-    0x0C: _clock,
-    0x0E: _thru,
-    0x0F: _routing,
-    0x10: _bus,
-    0x11: _slots,
-    p.EXTRAS: _extras,
-}

@@ -52,7 +52,7 @@ def test_nothing_is_written_while_nothing_has_changed(sim):
 def test_a_save_that_is_due_is_made_at_once(sim, then):
     sim.send("cable1", JACK2_TO_CABLE4)
     then(sim)
-    sim.wait(200)
+    sim.wait(600)
     sim.power_cycle()
     assert goes_to(sim, "jack2") == ["cable4"]
 

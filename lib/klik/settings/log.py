@@ -1,0 +1,103 @@
+"""Entries that outlast a power cut, as a log in the one sector of `microcontroller.nvm`.
+
+A write appends one record, which counts only if it is whole. Numbers are high byte first.
+
+    A5, format version, length (2), entries, CRC-32 (4)
+    entry: address (2), mark (2), length, value
+
+An entry of no length forgets its address. The CRC goes on from that of the record before, so no
+record counts without those that it builds on. Whatever lies between records is skipped.
+"""
+
+from binascii import crc32
+
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_FORMAT = const(1)
+_START = const(0xA5)
+_LARGEST = const(4096)
+_PIECE = const(256)  # read at a time: a running board's heap may have no larger gap
+_ROOM_AT_BOOT = const(1024)
+
+
+class Log:
+    def __init__(self, nvm: "Any") -> None:
+        self.entries: dict[int, bytes] = {}  # mark, length and value, by address
+        self.is_newer = False
+        self._nvm = nvm
+        self._size = end = min(len(nvm), _LARGEST)
+        self._crc = 0
+        while end and not (used := bytes(nvm[max(0, end - _PIECE) : end]).rstrip(b"\xff")):
+            end = max(0, end - _PIECE)
+        end = end and max(0, end - _PIECE) + len(used)
+        at = whole = 0
+        while at < end:
+            if nvm[at] == _START and (past := self._read(at)):
+                at = whole = past
+            else:
+                at += 1
+        self.is_cut = end > whole
+        self._end = end + 4 if self.is_cut else whole  # a gap, or the next record might complete a CRC
+
+    def append(self, entries: dict[int, bytes]) -> bool:
+        """Make these the entries, by writing only what differs. False if there is no room."""
+        edits = {address: entry for address, entry in entries.items() if self.entries.get(address) != entry}
+        edits.update({address: b"\0\0\0" for address in self.entries if address not in entries})
+        if edits:
+            record, crc = _record(edits, self._crc)
+            end = self._end + len(record)
+            if end > self._size:
+                return False
+            self._nvm[self._end : end] = record
+            self.entries, self._end, self._crc = entries, end, crc
+        return True
+
+    def rewrite(self, entries: dict[int, bytes]) -> bool:
+        """Erase the sector, and start it with these entries. False if they cannot fit."""
+        record, crc = _record(entries, 0) if entries else (b"", 0)
+        if len(record) > self._size:
+            return False
+        image = bytearray(b"\xff") * self._size
+        image[: len(record)] = record
+        self._nvm[: self._size] = image
+        self.entries, self._end, self._crc = entries, len(record), crc
+        return True
+
+    def make_room(self) -> None:
+        gain = self._end - sum(2 + len(entry) for entry in self.entries.values())
+        crowded = self._size - self._end < _ROOM_AT_BOOT and gain > _ROOM_AT_BOOT // 2
+        if self._end and (crowded or not self.entries):  # a blank flash boots faster
+            self.rewrite(self.entries)
+
+    def _read(self, start: int) -> int:
+        """Take in the record that starts here, and say where it ends; 0 if it is not whole."""
+        nvm, crc = self._nvm, self._crc
+        end = start + 4 + int.from_bytes(nvm[start + 2 : start + 4], "big")
+        if end + 4 > self._size:
+            return 0
+        for at in range(start, end, _PIECE):
+            crc = crc32(nvm[at : min(at + _PIECE, end)], crc)
+        if crc != int.from_bytes(nvm[end : end + 4], "big"):
+            return 0
+        self._crc = crc
+        self.is_newer |= nvm[start + 1] != _FORMAT
+        at = start + 4
+        while at + 5 <= end and not self.is_newer:
+            address, past = nvm[at] << 8 | nvm[at + 1], at + 5 + nvm[at + 4]
+            if nvm[at + 4]:
+                self.entries[address] = bytes(nvm[at + 2 : min(past, end)])
+            else:
+                self.entries.pop(address, None)
+            at = past
+        return end + 4
+
+
+def _record(entries: dict[int, bytes], crc: int) -> tuple[bytes, int]:
+    body = b"".join([address.to_bytes(2, "big") + entry for address, entry in entries.items()])
+    record = bytes((_START, _FORMAT)) + len(body).to_bytes(2, "big") + body
+    crc = crc32(record, crc)
+    return record + crc.to_bytes(4, "big"), crc

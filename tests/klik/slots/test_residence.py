@@ -1,0 +1,28 @@
+"""Only the pipes in use stay in RAM."""
+
+import gc
+from types import FunctionType
+
+from patching import JACK, add_pipe, attach, clear_slot, on_jack2, plugin
+
+
+def resident(sim):
+    """The pipe files of which the firmware still holds a function."""
+    own_builtins = sim.board.interpreter.builtins
+    gc.collect()
+    functions = [each for each in gc.get_objects() if type(each) is FunctionType]
+    paths = {each.__code__.co_filename for each in functions if each.__builtins__ is own_builtins}
+    return {path.rpartition("/")[2] for path in paths if "pipes/" in path}
+
+
+def test_none_at_factory_settings_though_the_user_has_pipes(make_sim):
+    assert resident(make_sim(files={"pipes/mine.py": plugin("pass")})) == set()
+
+
+def test_they_come_and_go_with_the_settings(make_sim):
+    sim = make_sim(settings=on_jack2("ECHO 1", "CHORD major"), files={"pipes/mine.py": plugin("pass")})
+    sim.send("jack2", "90 3C 40 80 3C 00")
+    assert resident(sim) == {"echo.py", "chord.py"}
+    sim.send("cable1", clear_slot(1) + add_pipe(2, 0x40) + attach(JACK, 3, 2))
+    sim.wait(5000)
+    assert resident(sim) == {"mine.py"}

@@ -1,21 +1,9 @@
 """Lets a pipe take and return the message objects of adafruit_midi, at the cost of making them."""
 
-from adafruit_midi import (  # noqa: F401  (importing a kind of message is what makes it known)
-    channel_pressure,
-    control_change,
-    midi_continue,
-    note_off,
-    note_on,
-    pitch_bend,
-    polyphonic_key_pressure,
-    program_change,
-    start,
-    stop,
-    timing_clock,
-)
-from adafruit_midi.midi_message import MIDIMessage, MIDIUnknownEvent
+from adafruit_midi.midi_message import MIDIMessage
 
-from klik.midi import DATA_BYTES
+from klik.midi import KIND
+from klik.pipe import EVERYTHING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,20 +12,37 @@ if TYPE_CHECKING:
 
     from klik.pipe import Send
 
-_ALL_CHANNELS = tuple(range(16))
+# By status. Each takes nearly a KB, so only those that a pipe handles are imported.
+_CLASSES = (
+    (0x80, "note_off", "NoteOff"),
+    (0x90, "note_on", "NoteOn"),
+    (0xA0, "polyphonic_key_pressure", "PolyphonicKeyPressure"),
+    (0xB0, "control_change", "ControlChange"),
+    (0xC0, "program_change", "ProgramChange"),
+    (0xD0, "channel_pressure", "ChannelPressure"),
+    (0xE0, "pitch_bend", "PitchBend"),
+    (0xF8, "timing_clock", "TimingClock"),
+    (0xFA, "start", "Start"),
+    (0xFB, "midi_continue", "Continue"),
+    (0xFC, "stop", "Stop"),
+)
 _SEVERAL = (list, tuple, type(letter for letter in ""))  # the last is a generator
 
 
-def adapt(transform: "Callable[..., Any]", send: "Send", values: list[int]) -> "Send":
+def adapt(
+    transform: "Callable[..., Any]", send: "Send", values: list[int], handles: int = EVERYTHING
+) -> "Send":
+    classes = {
+        KIND[status]: getattr(__import__("adafruit_midi." + module, None, None, (name,)), name)
+        for status, module, name in _CLASSES
+        if handles >> KIND[status] & 1
+    }
+
     def handle(status: int, first: int, second: int) -> None:
-        message = None
-        if status != 0xF0:
-            data = bytes((status, first, second)[: 1 + DATA_BYTES[status]])
-            message = MIDIMessage.from_message_bytes(data, _ALL_CHANNELS)[0]
-        if message is None or isinstance(message, MIDIUnknownEvent):
+        if KIND[status] not in classes:
             send(status, first, second)
             return
-        result = transform(message, *values)
+        result = transform(classes[KIND[status]].from_bytes((status, first, second)), *values)
         if result is not None:
             for answer in result if isinstance(result, _SEVERAL) else (result,):
                 data = _encode(answer, status & 15 if status < 0xF0 else 0)

@@ -52,5 +52,5 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
         elif name in ("enabled", "filter") or key.startswith("channel"):
             yield from load(FOR_NOTES + " pipe slots.gates")
         elif name in ("run", "mtc"):
-            yield from load(FOR_NOTES + " clocks")
+            yield from load("pulse clocks" + " time_code" * (name == "mtc"))
         yield None

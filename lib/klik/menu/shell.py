@@ -53,14 +53,14 @@ class Shell(Job):
             key = -1 if self._text is None else self.device.terminal.key()
             if key >= 0 or self._text is None or self.wake:
                 try:
-                    self._advance(key)
+                    self._advance(key, now)
                 except Exception as error:
                     self._close(error)
                 self.device.terminal.busy = True
                 self._then = ticks_ms()
                 self._rest = min(_REST, since(self._then, now))
 
-    def _advance(self, key: int) -> None:
+    def _advance(self, key: int, now: int) -> None:
         if not self._page:
             from klik.menu import home
 
@@ -69,6 +69,8 @@ class Shell(Job):
             answer = None if key < 0 else self._text
             self._text, self.wake = None, False
             item = self._page.send(answer)
+            while item is None and since(ticks_ms(), now) < 2:  # no pause is due yet
+                item = next(self._page)
             if isinstance(item, tuple):
                 console.write(item[0])
                 self._text = ""

@@ -7,8 +7,7 @@ def open_menu(make_sim):
 
     def make(**options):
         sim = make_sim(**options)
-        sim.type("\r")
-        assert sim.wait_until(lambda: sim.console().endswith("menu> "))
+        assert sim.console("\r").endswith("menu> ")
         return sim
 
     return make

@@ -20,7 +20,6 @@ def listed_keys(sim):
 def test_it_is_not_in_ram_before_enter_or_after_leaving(sim):
     assert in_ram(sim) == set()
     for _ in range(2):
-        sim.wait(100)
         assert "routing matrix" in sim.console("\r")
         assert "closed" in sim.console("q\r")
         assert in_ram(sim) == set()
@@ -49,7 +48,7 @@ def test_every_listed_key_has_a_page_which_is_dropped_after_use(menu):
 @pytest.mark.parametrize("pasted", [True, False])
 def test_any_line_ending_counts_once(sim, end, pasted):
     keys = end.join(["", "2", "", "1234", "0", ""])
-    text = sim.console(keys) if pasted else "".join(sim.console(key) + (sim.wait(60) or "") for key in keys)
+    text = sim.console(keys) if pasted else "".join(sim.console(key) for key in keys)
     assert "239A:1234" in text + sim.console()
     assert text.count("routing matrix") == 1
 
@@ -86,10 +85,11 @@ def test_a_terminal_that_does_not_read_pauses_the_menu_and_nothing_else(menu):
 def test_nothing_is_lost_at_wire_rate_and_no_stall_nears_a_jacks_buffer(menu):
     notes = [f"{0x90 - n % 2 * 16:02X} {n // 2 % 100:02X} 40" for n in range(6000)]
     menu.play("jack3", " ".join(notes))
-    menu.console("p\r1\radd msgfltr type exclude sysex\r\r4\r1\r\r1\rc\r1\r\r\ron\r\r\rt\rd\rs\r")
+    lines = "p|1|add msgfltr type exclude sysex|add arp up||4|1||1|c|1|||on||on|t|d|3|Rig|n|2|3||s|"
+    menu.console(lines.replace("|", "\r"))
     timed = menu.timed()["cable3"]
     assert [message for _, message in timed] == notes
-    assert max(later - earlier for (earlier, _), (later, _) in pairwise(timed)) < 200
+    assert max(later - earlier for (earlier, _), (later, _) in pairwise(timed)) < 170
     assert "clock1.run = true  (saved)" in menu.console("!\r")
 
 
@@ -117,7 +117,6 @@ def test_a_fault_in_a_page_returns_to_the_prompt(open_menu, source, message):
 def test_with_no_memory_for_the_prompt_it_closes_and_can_be_opened_again(make_sim):
     sim = make_sim(files={"lib/klik/menu/home.py": "raise MemoryError('full')"})
     for _ in range(2):
-        sim.wait(100)
         assert "The menu has closed: MemoryError" in sim.console("\r")
     assert sim.send("jack1", NOTE) == {"cable1": NOTE}
 

@@ -6,7 +6,6 @@ with the heap free it must grow by nothing, and with it locked the same bytes mu
 
 import shutil
 import subprocess
-import sysconfig
 from collections import defaultdict
 from pathlib import Path
 from random import Random
@@ -15,12 +14,12 @@ import pytest
 
 from circuitklik.drive import shipped_files
 from circuitklik.link import Link
+from interpreters import MICROPYTHON, needs_micropython
 from patching import IDS, plugin, toml
 from recorded import MessageCutter
 from traffic import controllers, notes, performance, routes, sysex
 
-MICROPYTHON = shutil.which("micropython", path=sysconfig.get_path("scripts")) or shutil.which("micropython")
-pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs the micropython command (on PyPI for Linux)")
+pytestmark = needs_micropython
 
 LINES = ("order", "console", "data", "cable1", "jack1", "jack2", "jack3", "jack4")
 JACKS = LINES[4:]
@@ -72,7 +71,6 @@ def run(drive, order, played, duration_ms):
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         try:
             board = Board(process)
-            board.play("jack1", b"\0")  # The very first byte gives the pool its `sender`.
             for _ in range(50):
                 board.wait(100)
                 if board.link.cables:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _FORMAT = const(1)
 _START = const(0xA5)
 _LARGEST = const(4096)
-_PIECE = const(256)  # read at a time: a running board's heap may have no larger gap
+_PIECE = const(256)  # bytes at a time: a running board's heap may have no larger gap
 _ROOM_AT_BOOT = const(1024)
 
 
@@ -61,7 +61,9 @@ class Log:
         record, crc = _record(entries, 0) if entries else (b"", 0)
         if len(record) > self._size:
             return False
-        image = bytearray(b"\xff") * self._size
+        image = bytearray(self._size)
+        for at in range(0, self._size, _PIECE):
+            image[at : at + _PIECE] = b"\xff" * min(_PIECE, self._size - at)
         image[: len(record)] = record
         self._nvm[: self._size] = image
         self.entries, self._end, self._crc = entries, len(record), crc

@@ -48,7 +48,7 @@ class Tokens:
 
     def starts_entry(self) -> bool:
         """Whether this line is a heading or a key's, rather than more of a list."""
-        return self.kind == "[" or (self.kind == WORD and self._rest.lstrip(_SPACE).startswith("="))
+        return self.kind == "[" or (self.kind == WORD and _past_space(self._rest).startswith("="))
 
     def skip_entry(self) -> None:
         """After a mistake: leave this line, and those that its list runs over."""
@@ -69,7 +69,7 @@ class Tokens:
             raise Mistake(self.text if self.kind == "?" else cure)
 
     def advance(self) -> None:
-        rest = self._rest.lstrip(_SPACE)
+        rest = _past_space(self._rest)
         first = rest[:1]
         length = 1
         if not first or first == "#":
@@ -136,6 +136,14 @@ class Tokens:
             else:
                 text += mark
             joined = False
+
+
+def _past_space(text: str) -> str:
+    """CircuitPython's `lstrip` works byte by byte, and would take the start off a curly quote."""
+    text = text.lstrip(" \t")
+    while text and text[0] in _SPACE:
+        text = text[1:].lstrip(" \t")
+    return text
 
 
 def _escape(rest: str) -> tuple[str, str]:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from interpreters import needs_micropython, on_both
 from stored import boot, sector
 
 FILE = """
@@ -89,3 +90,20 @@ def test_it_opens_whole_and_is_left_as_it_is():
 def test_it_still_notices_an_edit_of_the_file(key, edit):
     settings, _ = boot(sector(IMAGE), FILE.replace(*edit))
     assert set(CHANGES) - set(settings.changes) == {key}
+
+
+OPEN_AND_REWRITE = """
+from klik.settings.flash import Flash
+from klik.settings.log import Log
+from klik.settings.model import Settings
+
+nvm = bytearray.fromhex(sys.stdin.read())
+Log(nvm).rewrite(Log(nvm).entries)
+print(sorted(Flash(nvm, Settings()).saved().items()))
+"""
+
+
+@needs_micropython
+def test_micropython_opens_it_too():
+    opened = [str(sorted(CHANGES.items()))]
+    assert on_both(OPEN_AND_REWRITE, sector(IMAGE).data.hex()) == (opened, opened)

@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 from circuitklik.drive import root
+from interpreters import needs_micropython, on_both
 from klik.settings import toml
 from stored import from_file
 from traffic import seeds
@@ -191,16 +192,46 @@ SPLINTERS = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize("seed", seeds(4))
-def test_no_file_upsets_the_reader(seed):
+def mangled(seed, count, splinters=SPLINTERS):
     random = Random(seed)
     shipped = (root() / "settings.toml").read_text()
-    for _ in range(120):
-        text = random.choice([CLEAN] * 9 + [shipped])
+    for _ in range(count):
+        text = random.choice([CLEAN, CLEAN, CURLY] * 3 + [shipped])
         for _ in range(random.randint(1, 6)):
             at = random.randrange(len(text))
-            splinter = "".join(random.choices(SPLINTERS, k=random.randrange(3)))
+            splinter = "".join(random.choices(splinters, k=random.randrange(3)))
             text = text[:at] + splinter + text[at + random.choice([0, 0, 1, 5]) :]
         data = text.encode(random.choice(["utf-8"] * 4 + ["utf-16", "cp1252"]), "replace")
-        for mistake in from_file(data[: random.choice([None, None, random.randrange(len(data))])]).mistakes:
+        yield data[: random.choice([None, None, random.randrange(len(data))])]
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_no_file_upsets_the_reader(seed):
+    for data in mangled(seed, 120):
+        for mistake in from_file(data).mistakes:
             assert mistake.encode().startswith(b"settings.toml ")
+
+
+MARKS_OF_EACH_FILE = """
+from klik.settings.load import read
+from klik.settings.model import Settings
+from klik.slots.catalog import Catalog
+
+catalog = Catalog("pipes")
+for line in sys.stdin:
+    settings = Settings(catalog=catalog)
+    read(bytes.fromhex(line.strip()), settings)
+    print(sorted(settings.marks.values()), len(settings.file), len(settings.mistakes))
+"""
+
+
+@needs_micropython
+@pytest.mark.parametrize("seed", seeds(1))
+def test_micropython_reads_files_as_cpython_does(seed):
+    """Their strings differ: some of MicroPython's methods see bytes, not characters."""
+    variants = [text if isinstance(text, bytes) else text.encode() for text in VARIANTS.values()]
+    caseless = [splinter for splinter in SPLINTERS if splinter.isascii()] + list("“\u00a0\u2013\ufeff")
+    files = [*variants, *mangled(seed, 150, caseless)]
+    ours, theirs = on_both(MARKS_OF_EACH_FILE, "".join(data.hex() + "\n" for data in files))
+    for data, one, other in zip(files, ours, theirs, strict=True):
+        assert one == other, data

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from klik.settings.model import Settings
 
-_RING = const(4096)  # credit bounds only its own share of what the master sends
+_RING = const(2048)  # 100 ms of a busy master: credit bounds only our own share of what it sends
 _NO_FRAME = array("H", bytes(2 * FRAME))
 
 

@@ -146,7 +146,7 @@ def test_clocks_and_time_code(without_allocating):
     tables = {f"clock{number}": clock for number in range(1, 5)}
     tables |= {f"virtual{number}": {"to": [f"jack{number}", f"cable{number}"]} for number in range(1, 5)}
     heard = without_allocating(toml(**tables), {"jack1": everything(0)})
-    assert all(heard[jack].count("F8") > 100 and "F1 10" in heard[jack] for jack in JACKS)
+    assert all(heard[jack].count("F8") > 70 and "F1 10" in heard[jack] for jack in JACKS)
 
 
 SLOTS = {

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 QUEUE = const(51)
 _CROWDED = const(3)  # blocks of backlog from which senders are asked to wait
 _NO_KEYS = no_keys()  # never written to
+_spare_keys = [no_keys(), no_keys()]  # lent to outputs that owe releases, so that overload allocates nothing
 
 
 class Outlet:
@@ -198,7 +199,7 @@ class Outlet:
         if self._owed[key] & bit:
             self._drop()
         if self._owed is _NO_KEYS:
-            self._owed = no_keys()
+            self._owed = _spare_keys.pop() if _spare_keys else no_keys()
         self._owed[key] |= bit
 
     def _pay(self) -> None:
@@ -212,6 +213,8 @@ class Outlet:
                         return
                     owed[key] ^= 1 << channel
                 channel += 1
+        if len(_spare_keys) < 4:
+            _spare_keys.append(owed)
         self._owed = _NO_KEYS
 
     def _discard(self) -> None:

@@ -112,7 +112,9 @@ def test_a_jack_finds_its_place_after_its_buffer_ran_over(sim, jack, cable):
     sim.wait(1000)
     assert sim.out() == {cable: "80 3C 00"}
     assert counters(sim, jack).overruns == 1
-    assert sim.send(jack, "90 3E 40") == {cable: "90 3E 40"}
+    sim.play(jack, "90 3E 40")
+    sim.wait(100)
+    assert sim.out() == {cable: "90 3E 40"}
 
 
 class Stall:

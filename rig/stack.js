@@ -60,7 +60,7 @@ function startStack(uf2) {
   wire([master, BUS_OUT], [follower, BUS_IN]);
   wire([follower, BUS_OUT], [master, BUS_IN]);
   if (!runTogether(boards, 2000, () => master.output.text.includes("is connected")))
-    throw new Error(`the boards did not meet:\n${master.output.text}`);
+    throw new Error(`the boards did not meet:\n${master.output.text}\n${follower.output.text}`);
   runTogether(boards, 100);
   return boards;
 }

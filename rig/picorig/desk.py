@@ -18,6 +18,7 @@ _Result = TypeVar("_Result")
 _STEP_MS = 4
 _DOZE_STEP_MS = 100
 _QUIET_MS = 20
+_STEADY_MS = 60  # the firmware rests after an import, before the next
 _CONSOLE_QUIET_MS = 150
 _RELOAD_MS = 3000
 _PATIENCE_MS = 30_000
@@ -48,9 +49,9 @@ class Desk:
 
     def settle(self, quiet_ms: float = _QUIET_MS) -> None:
         """Run until all is in, the bridge is connected, the loop is going round and the outputs are quiet."""
-        began_ms = self._now_ms
+        began_ms, steady_ms = self._now_ms, max(quiet_ms, _STEADY_MS)
         self._keep_busy()
-        while self._now_ms < self._busy_until_ms + quiet_ms or self.pico.steady_ms < quiet_ms:
+        while self._now_ms < self._busy_until_ms + quiet_ms or self.pico.steady_ms < steady_ms:
             self._step(_STEP_MS, self.pico.run)
             unsent = self.pico.unsent or any(map(self._link.backlog, self._link.carried))
             if unsent or (self._bridged and not self._link.cables):

@@ -5,9 +5,12 @@ import pytest
 from recorded import cases, play_case
 
 CASES = cases()
+SLOT_COMMAND = "F0 77 77 78 11"
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_recorded_case(warm_board, name):
-    play_case(warm_board, CASES[name])
-    assert "watchdog" not in warm_board.resets
+def test_recorded_case(uf2, request, name):
+    uses_slots = any(SLOT_COMMAND in step.get("send", "") for step in CASES[name]["steps"])
+    board = request.getfixturevalue("warm_board" if uses_slots else "board")
+    play_case(board, CASES[name])
+    assert "watchdog" not in board.resets

@@ -186,8 +186,8 @@ class Inlet(Source):
         self._choose_path()
 
     def _choose_path(self) -> None:
-        """Take the fast path unless there are pipes, or notes that went by an earlier plan."""
-        self.tracked = self.has_pipes or self.remembered > 0
+        """Take the fast path unless there are pipes, or keys that were pressed under an earlier plan."""
+        self.tracked = self.has_pipes or self.remembered > 0 or (self.tracked and any(self.held))
         # Pipes can multiply a message, so a sender that can wait is read one message at a time.
         self.batch = 3 if self.has_pipes and self.patient else BATCH
         for channel in range(16):

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from patching import CABLE, JACK, Synths, add_pipe, command, on_jack2, route, toml
+from patching import CABLE, JACK, Synths, add_pipe, clear_slot, command, on_jack2, route, toml
 from random_edits import (
     CHANNELS,
     NOTES,
@@ -97,6 +97,14 @@ def test_pressure_follows_its_note_across_a_change(make_sim):
     sim.send("jack2", "90 3C 40")
     assert sim.send("cable1", add_pipe(1, 1, 0, 1) + route(JACK, 2, CABLE, 3)) == {}
     assert sim.send("jack2", "A0 3C 11 80 3C 22") == {"cable2": "A0 3C 11 A0 43 11 80 3C 22 80 43 22"}
+
+
+def test_a_press_that_went_nowhere_takes_its_pressure_and_release_along(make_sim):
+    sim = make_sim(settings=on_jack2("NOTERNG C1 C2"))
+    sim.send("jack2", "90 3C 40")
+    sim.send("cable1", clear_slot(1))
+    assert sim.send("jack2", "A0 3C 11 80 3C 00") == {}
+    assert sim.send("jack2", "90 3C 40") == {"cable2": "90 3C 40"}
 
 
 def test_all_notes_off_reaches_notes_whose_route_is_gone(sim):

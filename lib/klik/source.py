@@ -45,14 +45,21 @@ class Source:
     def must_wait(self) -> bool:
         """Whether an output is too full for more. Worth asking only while `held_by` is set."""
         outlet = self.held_by
-        if outlet and outlet.is_crowded():
-            tap = self.taps
-            while tap and not (tap.outlet is outlet and outlet.backlog.waits_for(tap)):
-                tap = tap.following
-            if not tap:
+        tap = self.taps
+        if not tap and outlet and outlet.is_crowded():
+            return True
+        while tap:  # the fullest output may be waiting for this very sysex, while another cannot take it
+            if tap.outlet and tap.outlet.is_crowded() and not self._is_awaited(tap.outlet):
                 return True
+            tap = tap.following
         self.held_by = None
         return False
+
+    def _is_awaited(self, outlet: "Outlet") -> bool:
+        tap = self.taps
+        while tap and not (tap.outlet is outlet and outlet.backlog.waits_for(tap)):
+            tap = tap.following
+        return tap is not None
 
     def each_held(self, send: "Send") -> None:
         """Call `send` with a release for every key that it holds."""

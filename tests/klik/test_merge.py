@@ -197,3 +197,16 @@ def test_one_overloaded_output_costs_the_others_nothing(make_sim):
     out = sim.send(**dict.fromkeys(JACKS, " ".join(played)))
     assert counters(sim, "jack2").dropped
     assert out["jack4"] == " ".join(played)
+
+
+def test_a_sysex_is_held_back_by_each_of_its_outputs_not_just_the_fullest(make_sim):
+    sim = make_sim(settings=routes(cable2="jack1 jack2", jack2="jack1", jack3="jack1", jack4="jack2"))
+    sim.play("jack4", sysex(4000, 1))
+    sim.play("cable2", sysex(4000, 2)[:18], after_ms=5)
+    sim.play("cable2", sysex(4000, 2)[18:], after_ms=100)
+    for channel, jack in enumerate(["jack2", "jack3"]):
+        sim.play(jack, " ".join(controllers(1200, channel)), after_ms=10)
+    sim.settle()
+    heard = sim.messages()
+    assert heard["jack1"][0] == sysex(4000, 2)
+    assert heard["jack2"] == [sysex(4000, 1), sysex(4000, 2)]

@@ -82,9 +82,10 @@ class Text(Field):
     def read(self, raw: "Any") -> str:
         if not isinstance(raw, str) or not self._least <= len(raw) <= self._most:
             raise Mistake("write %d to %d characters, in quotes" % (self._least, self._most))
-        if raw and not ("\0" < min(raw) and max(raw) < "\x80"):
+        text = raw.replace("\xa0", " ")
+        if not all(0 < ord(letter) < 128 for letter in text):
             raise Mistake("use plain ASCII, with no accents")
-        return raw
+        return text
 
 
 def for_rule(kind: str, *limits: "Any") -> Field:

@@ -159,7 +159,9 @@ VARIANTS = {
     "German quotes": quoted("\u201e", "\u201c"),
     "only the closing quote curled": CLEAN.replace('A"', "A\u201d"),
     "only the opening quote curled": quoted("\u201c", '"'),
-    "hard spaces": CLEAN.replace(" = ", "\u00a0=\u00a0").replace("up 12", "up\u00a012"),
+    "hard spaces": CLEAN.replace(" = ", "\u00a0=\u00a0")
+    .replace(" 12", "\u00a012")
+    .replace("o A", "o\u00a0A"),
     "indented": CLEAN.replace("\n", " \n\t"),
     "trailing commas": CLEAN.replace('"]', '",]').replace("slot = 1", "slot = 1,"),
     "arrays over lines": CLEAN.replace('["', '[ # first\n  "')

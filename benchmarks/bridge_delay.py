@@ -79,7 +79,7 @@ class IdealBoard:
     def _take(self, stream: io.BytesIO) -> None:
         read = self.link.reader(lambda buffer, _: stream.readinto(buffer))
         while not read(BURST):
-            pass
+            self.link.work(None)
 
     def _write(self, buffer: bytearray, start: int, count: int) -> int:
         self.written_at = time.monotonic()

@@ -128,16 +128,17 @@ class _Inbox:
     """Stands where the firmware has an inlet, and never holds the board back."""
 
     held_by = None
-    patient = False
+    batch = 3
 
     def __init__(self, cable: int, arrived: list[tuple[int, bytes]], show_breaks: bool) -> None:
-        self.buffer = bytearray(3)
+        self.buffer = bytearray(self.batch)
         self._cable = cable
         self._arrived = arrived
         self._show_breaks = show_breaks
 
     def feed(self, count: int) -> None:
-        self._arrived.append((self._cable, bytes(self.buffer[:count])))
+        if count:
+            self._arrived.append((self._cable, bytes(self.buffer[:count])))
 
     def vanish(self) -> None:
         if self._show_breaks:

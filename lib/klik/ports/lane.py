@@ -26,10 +26,10 @@ class Lane:
         self.inlet = inlet
         self.outlet = outlet
         self.number = 0  # on the line
-        self.tally_due = False
+        self.due = self.tally_due = False  # `catch_up` has work, and a tally is part of it
         self.has_lost = False  # until the link has noted it
         self._buffer = buffer
-        self._waiting = [_LOST] * WINDOW if inlet.patient else []
+        self._waiting = [_LOST] * WINDOW
         self._received = self._played = self._told = self._sent = 0
         self._credit = 0
         self._at = 0  # bytes of the outlet's queue that have gone
@@ -46,50 +46,44 @@ class Lane:
         self.outlet.end = self._at = 0
         self._played = self._received
 
-    def receive(self, code: int, first: int, second: int, third: int, count: int) -> bool:
-        """Take a packet or a tally. True if that leaves work for `catch_up`."""
-        lost = count != self._received
-        if lost:
+    def receive(self, code: int, first: int, second: int, third: int, count: int) -> None:
+        """Take a packet or a tally."""
+        if count != self._received:
             self._lose_until(count)
         if code == TALLY:
             self._on_tally(first)
-            return lost or count != self._played
-        inlet = self.inlet
-        if count != self._played or (inlet.held_by and inlet.patient and inlet.must_wait()):
-            if (count - self._played) & _COUNT < WINDOW:
-                self._waiting[count % WINDOW] = SIZES[code] << 24 | first << 16 | second << 8 | third
-                self._received = (count + 1) & _COUNT
-            return True
-        self._received = self._played = count = (count + 1) & _COUNT
-        buffer = self._buffer
-        buffer[0] = first
-        buffer[1] = second
-        buffer[2] = third
-        inlet.feed(SIZES[code])
-        return lost or (count - self._told) & _COUNT >= WINDOW // 2
+        elif (count - self._played) & _COUNT < WINDOW:
+            self._waiting[count % WINDOW] = SIZES[code] << 24 | first << 16 | second << 8 | third
+            self._received = (count + 1) & _COUNT
+        self.due = True
 
-    def catch_up(self, writer: FrameWriter | None) -> bool:
-        """Play what waits, and tally if there is a writer. True if work remains."""
+    def catch_up(self, writer: FrameWriter | None) -> None:
+        """Play what waits, in batches as `feed` is slow to start, and tally if there is a writer."""
         inlet, buffer = self.inlet, self._buffer
+        played, size = self._played, 0
         for _ in range(BURST):
-            if self._played == self._received or (inlet.held_by and inlet.patient and inlet.must_wait()):
+            if played == self._received or (inlet.held_by and inlet.patient and inlet.must_wait()):
                 break
-            packet = self._waiting[self._played % WINDOW]
-            self._played = (self._played + 1) & _COUNT
-            if packet == _LOST:
-                inlet.overrun()
-            else:
-                buffer[0] = packet >> 16 & 0xFF
-                buffer[1] = packet >> 8 & 0xFF
-                buffer[2] = packet & 0xFF
-                inlet.feed(packet >> 24)
+            packet = self._waiting[played % WINDOW]
+            self._played = played = (played + 1) & _COUNT
+            buffer[size] = packet >> 16 & 0xFF
+            buffer[size + 1] = packet >> 8 & 0xFF
+            buffer[size + 2] = packet & 0xFF
+            size += packet >> 24
+            if size + 3 > inlet.batch or packet == _LOST:
+                inlet.feed(size)
+                size = 0
+                if packet == _LOST:
+                    inlet.overrun()
+        if size:
+            inlet.feed(size)
         if self.tally_due or (self._played - self._told) & _COUNT >= WINDOW // 2:
             if not writer:
-                return True
+                return
             self.tally_due = False
             self._told = self._played
             writer.add(self.number << 4 | TALLY, self._played, 0, 0, self._sent)
-        return self._played != self._received
+        self.due = played != self._received
 
     def send(self, writer: FrameWriter) -> None:
         outlet = self.outlet
@@ -113,10 +107,8 @@ class Lane:
         self._credit = credit if credit <= WINDOW else 0
 
     def _lose_until(self, count: int) -> None:
-        out_of_step = (count - self._received) & _COUNT > WINDOW or (count - self._played) & _COUNT > WINDOW
-        if out_of_step or self._played == self._received:  # no packet has to be played before the gap
-            self._received = self._played = count
-            self.inlet.overrun()
+        if (count - self._received) & _COUNT > WINDOW or (count - self._played) & _COUNT > WINDOW:
+            self._received = self._played = (count - 1) & _COUNT  # out of step: the sender is right
         while self._received != count:
             self._waiting[self._received % WINDOW] = _LOST
             self._received = (self._received + 1) & _COUNT

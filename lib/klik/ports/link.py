@@ -45,7 +45,7 @@ class Link:
         self.other_address = 0  # of an answerer that is on the wrong line
         self._on_presence = on_presence
         # Each open lane's `receive`, by its number: bound beforehand, as that halves the cost of the call.
-        self.receivers: list[Callable[[int, int, int, int, int], bool] | None] = [None] * 16
+        self.receivers: list[Callable[[int, int, int, int, int], None] | None] = [None] * 16
         self._open: list[Lane] = []
         self._greeting = 0  # that is due
         self._turn = 0
@@ -57,7 +57,7 @@ class Link:
         return frames.send
 
     def work(self, writer: FrameWriter | None) -> None:
-        """Play what was held back and, given a writer with room for a pass, send what is due."""
+        """Play what has come and, given a writer with room for a pass, send what is due."""
         if self.busy:
             if writer and self._greeting:
                 numbers = self.numbers
@@ -66,10 +66,12 @@ class Link:
                 self._greeting = 0
             busy = self._greeting != 0
             for lane in self._open:
-                if lane.has_lost:
-                    lane.has_lost = False
-                    self.garbled = True
-                busy = lane.catch_up(writer) or busy
+                if lane.due:
+                    if lane.has_lost:
+                        lane.has_lost = False
+                        self.garbled = True
+                    lane.catch_up(writer)
+                    busy = busy or lane.due
             self.busy = busy
         if writer:
             for lane in self._open:
@@ -88,7 +90,8 @@ class Link:
     def _on_frame(self, header: int, first: int, second: int, third: int, count: int) -> None:
         if header & 15 != GREETING:
             receive = self.receivers[header >> 4]
-            if receive and receive(header & 15, first, second, third, count):
+            if receive:
+                receive(header & 15, first, second, third, count)
                 self.busy = True
         elif third != self.address:
             if first != CALL and first != STAY:
@@ -112,7 +115,8 @@ class Link:
         """Repeat one lane's counts, so that a lost last packet or a lost tally comes to light."""
         if self._open:
             self._turn = (self._turn + 1) % len(self._open)
-            self._open[self._turn].tally_due = self.busy = True
+            lane = self._open[self._turn]
+            lane.due = lane.tally_due = self.busy = True
 
     def _connect(self, first: int, count: int) -> None:
         self.connected = True
@@ -129,6 +133,7 @@ class Link:
         lanes, self._open = self._open, []
         for lane in lanes:
             self.receivers[lane.number] = None
+            lane.catch_up(None)  # what came just before the goodbye
             lane.close()
         for lane in lanes:
             lane.inlet.vanish()

@@ -187,6 +187,12 @@ def test_goodbye_releases_at_once(pair):
     assert pair.run(1).played[1] == PRESS + RELEASE
 
 
+def test_what_comes_with_the_goodbye_is_played(pair):
+    pair.desktop.send(1, b"\xc0\x01")
+    pair.tell_board(pair.desktop.outgoing(pair.now) + pair.desktop.goodbye())
+    assert pair.run(1).played[1] == b"\xc0\x01"
+
+
 @pytest.mark.parametrize("way", ["down", "up"])
 def test_a_bridge_that_is_mute_or_deaf_is_gone_until_it_is_well(pair, way):
     pair.desktop.send(1, PRESS)

@@ -29,7 +29,6 @@ const LOADS = [
   ["one full jack from the follower", [5], 960],
   ["six jacks, 100 messages a second each", [1, 3, 4, 5, 7, 8], 10000],
   ["six jacks, 200 messages a second each", [1, 3, 4, 5, 7, 8], 5000],
-  ["one full jack each way", [1, 5], 960],
 ];
 
 /** @param {string} uf2 @param {string[]} settings one file for each board */
@@ -127,4 +126,5 @@ if (!uf2) {
 const boards = startStack(uf2);
 for (const [name, jacks, gapUs] of LOADS) console.log(`${name}: ${measure(boards, jacks, gapUs).join("; ")}`);
 for (const jack of [1, 5]) console.log(`a dump into jack${jack}: ${passDump(boards, jack)}`);
+console.log(`too much, one full jack each way: ${measure(boards, [1, 5], 960).join("; ")}`);
 console.log(`free heap: master ${freeHeap(boards[0])}, follower ${freeHeap(boards[1])} bytes`);

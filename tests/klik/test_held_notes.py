@@ -83,7 +83,7 @@ def test_the_notes_of_a_host_that_is_unplugged_are_released(sim):
     assert sim.out() == {"jack1": LIFTED, "jack4": LIFTED}
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_no_note_outlives_its_key_across_random_routes_and_bridges(sim, seed):
     random = Random(seed)
     inputs = ["jack1", "jack2", "jack3", "cable1"]

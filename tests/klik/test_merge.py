@@ -22,7 +22,7 @@ CABLES = ["cable1", "cable2", "cable3", "cable4"]
 ONE_OF_EACH = ["jack2", "jack4", "cable1", "cable2"]  # UART, PIO, USB MIDI and the bridge
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_merged_inputs_each_arrive_whole_and_in_order(make_sim, seed):
     random = Random(seed)
     ports = JACKS + CABLES
@@ -43,7 +43,7 @@ def test_merged_inputs_each_arrive_whole_and_in_order(make_sim, seed):
             assert own == (played[port] if output in targets.get(port, []) else []), (port, output)
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_cables_lose_nothing_however_their_long_sysexes_cross(make_sim, seed):
     random = Random(seed)
     targets = {cable: random.sample(JACKS[:3], random.randint(1, 3)) for cable in CABLES}

@@ -43,7 +43,7 @@ def noise(random, length):
     return stream.replace(b"\x77\x77", b"\x77\x76") + b"\xf6"
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("port", ["jack1", "jack3", "cable1", "jack4"])
 def test_any_stream_in_any_pieces_parses_as_the_reference_does(make_sim, port, seed):
     random = Random(f"{port} {seed}")

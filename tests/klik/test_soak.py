@@ -7,6 +7,7 @@ import pytest
 
 from bench import MIDI_FILES
 from circuitklik.sim.scores import read_score
+from klik.midi import NO_KEY, is_press, key_of
 from patching import CABLE, JACK, PEDAL, Synths, add_pipe, attach, clear_slot, command, toml
 from random_edits import PLUGINS, any_edit, turns_the_pedal_over
 from traffic import counters, hexed, keeps_order, performance, seeds
@@ -84,19 +85,28 @@ def stall(sim, duration_ms):
 
 
 def firmware_size():
-    """The firmware's objects, and the items in their lists, dicts and sets."""
+    """The firmware's objects, and the items in their lists, dicts and sets. The flash's log may grow."""
     gc.collect()
-    objects = [each for each in gc.get_objects() if str(type(each).__module__).startswith("klik.")]
+    homes = [(str(type(each).__module__), each) for each in gc.get_objects()]
+    objects = [each for home, each in homes if home.startswith("klik.") and ".settings." not in home]
     parts = [part for each in objects for part in vars(each).values()]
     return len(objects) + sum(len(part) for part in parts if isinstance(part, list | dict | set))
 
 
-def is_release(message):
-    return (
-        message[0] == "8"
-        or (message[0] == "9" and message.endswith("00"))
-        or message[0] + message[3:5] == "B40"
-    )
+def heard_between_pluggings(sim):
+    """A plug that is pulled in the middle of a sysex leaves pieces of it, which a host throws away."""
+    sim.board.usb.midi.corrupt.clear()
+    return {
+        port: [message for message in messages if port.startswith("jack") or message[0] != "?"]
+        for port, messages in sim.messages().items()
+    }
+
+
+def is_unchanging(message):
+    """For a deaf host a sysex is cut short, and a release is made anew."""
+    status, *data = bytes.fromhex(message)
+    key = key_of(status, data[0]) if status < 0xC0 else NO_KEY
+    return status != 0xF0 and (key == NO_KEY or is_press(status, data[1]))
 
 
 def test_nothing_is_lost_but_what_the_counters_admit(make_sim, scores):
@@ -122,9 +132,9 @@ def test_nothing_is_lost_but_what_the_counters_admit(make_sim, scores):
     for source, target in zip(INPUTS, INPUTS[4:] + INPUTS[:4], strict=True):
         sent, dropped = played[source] + releases[source], counters(sim, target).dropped
         if target == "cable1":  # its host was deaf at times
-            whole = [message for message in heard[target] if message in sent or is_release(message)]
-            assert 0 < dropped == len(sent) - len(whole)  # a sysex that was cut short counts as dropped
-            assert keeps_order([message for message in whole if not is_release(message)], sent)
+            missing = len(sent) - len(heard[target])
+            assert 0 < missing <= dropped <= missing + len(ROUNDS) // 2  # each time may cut one sysex short
+            assert keeps_order(filter(is_unchanging, heard[target]), sent)
         else:
             assert (heard[target], dropped) == (sent, 0)
 
@@ -146,14 +156,14 @@ def test_no_note_hangs_and_memory_stays_flat(make_sim, scores):
                 stall(sim, random.choice((5, 50, 400)))
             if number % 2 and step in (5, 7):
                 sim.board.usb.plug(step == 7)
-                synths.hear(sim.messages())
+                synths.hear(heard_between_pluggings(sim))
                 synths.unplug(*INPUTS[4:])
             sim.wait(ROUND_MS / 10)
     let_go(sim, scores)
 
-    assert not synths.hear(sim.messages())
+    assert not synths.hear(heard_between_pluggings(sim))
     assert synths.presses > 100
     assert "Fault" not in sim.console()
     assert sim.board.starts == 1
     sim.send("cable1", CLEAN_SLATE)
-    assert firmware_size() < size + 30
+    assert firmware_size() < size + 10

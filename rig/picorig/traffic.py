@@ -13,6 +13,8 @@ WIRE_GAP_US = 960
 PLAYED_GAP_US = 4100
 _FIRST_HOST_CHANNEL = 8
 _DRAIN_MS = 500
+_MOST_DRAINS = 4
+_ONE_ROUND_BYTES = 64
 
 
 class Part(NamedTuple):
@@ -47,7 +49,7 @@ class Tally:
     wrong: int = 0
     """Messages that nobody sent: broken, doubled, out of order or on the wrong port."""
     rescued: int = 0
-    """Releases that nobody sent, for notes that were sounding."""
+    """Releases of velocity 0, which the firmware sends in place of those that it may have lost."""
     stuck: int = 0
 
     @property
@@ -85,7 +87,11 @@ class Traffic:
 
     def finish(self, pico: Pico) -> tuple[Tally, Output]:
         """Let the outputs drain, and compare what came out with what went in. Clocks are passed over."""
-        pico.run(_DRAIN_MS)
+        for _ in range(_MOST_DRAINS):
+            held_back = pico.unsent > _ONE_ROUND_BYTES
+            pico.run(_DRAIN_MS)
+            if not held_back:
+                break
         output = pico.take()
         check_console(output.console)
         received: dict[tuple[str, int], list[Timed]] = defaultdict(list)
@@ -116,18 +122,16 @@ def _match(sent: list[Timed], received: list[Timed], tally: Tally) -> None:
     start = 0
     sounding: set[bytes] = set()
     for us, message in received:
-        kind, key = message[0] >> 4, message[1:2]
-        pressed = kind == 9 and message[2:] != b"\0"
-        released = not pressed and kind in (8, 9) and len(message) == 3 and key in sounding
-        if pressed:
+        kind, key, velocity = message[0] >> 4, message[1:2], message[2:]
+        if kind == 9 and velocity != b"\0":
             sounding.add(key)
-        elif released:
-            sounding.remove(key)
+        elif kind in (8, 9) and velocity:
+            sounding.discard(key)
         found = next((at for at in range(start, len(sent)) if sent[at].data == message), None)
         if found is not None and sent[found].us <= us:
             tally.latencies_ms.append((us - sent[found].us) / 1000)
             start = found + 1
-        elif released:
+        elif kind == 8 and velocity == b"\0":
             tally.rescued += 1
         else:
             tally.wrong += 1

@@ -20,6 +20,8 @@ def output(midi=(), jacks=None):
 class Playback:
     """Stands for a board that sends the host these messages, one in each gap, starting 250 µs late."""
 
+    unsent = 0
+
     def __init__(self, messages):
         self.messages = messages
 

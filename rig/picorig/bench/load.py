@@ -82,7 +82,7 @@ class Notes(Load):
 def describe(tally: Tally) -> str:
     if tally.intact:
         return f"median {tally.median_ms:.2f} ms, worst {tally.worst_ms:.2f} ms"
-    faults = {"wrong": tally.wrong, "stuck": tally.stuck}
+    faults = {"wrong": tally.wrong, "stuck": tally.stuck, "releases added": tally.rescued}
     return f"loses {tally.lost} of {tally.expected}" + "".join(
         f", {count} {name}" for name, count in faults.items() if count
     )

@@ -9,7 +9,7 @@ from picorig.firmware import type_keys
 from picorig.pico import Pico, RigError
 from picorig.traffic import WIRE_GAP_US, Part, Traffic
 
-_CATCH_UP_MS = 1500
+_CATCH_UP_MS = 2500
 _EASY_GAP_US = 20_000
 _EASY_SECONDS = 0.2
 

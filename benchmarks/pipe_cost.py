@@ -14,7 +14,7 @@ from picorig.traffic import PLAYED_GAP_US, Traffic, from_jack
 _SECONDS = 2
 _HEAD = "from klik.pipe import NOTES\nID = 0x40\nHANDLES = NOTES\n"
 _ON_BYTES = _HEAD + "def build(send):\n    return lambda status, note, value: send(status, note, value)\n"
-_ON_OBJECTS = _HEAD + "def transform(message):\n    return message\n"
+_ON_OBJECTS = _HEAD + "import adafruit_midi.note_on\ndef transform(message):\n    return message\n"
 _KINDS = {
     "None": ([], ""),
     "A shipped one, `NOTECHG up 0`": (["NOTECHG up 0"], ""),

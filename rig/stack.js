@@ -14,7 +14,7 @@ const [BUS_OUT, BUS_IN] = [16, 17];
 const BYTE_US = 320;
 const LONGEST_BOOT_MS = 15000;
 const LOAD_MS = 500;
-const DRAIN_MS = 300;
+const DRAIN_MS = 200;
 const DUMP_BYTES = 2000;
 
 /** Where each jack is routed. @type {Record<number, number>} */
@@ -27,8 +27,9 @@ const LOADS = [
   ["follower to follower", [6], 10370],
   ["one full jack to the follower", [1], 960],
   ["one full jack from the follower", [5], 960],
+  ["one full jack each way", [1, 5], 960],
   ["six jacks, 100 messages a second each", [1, 3, 4, 5, 7, 8], 10000],
-  ["six jacks, 200 messages a second each", [1, 3, 4, 5, 7, 8], 5000],
+  ["six jacks, 300 messages a second each", [1, 3, 4, 5, 7, 8], 3333],
 ];
 
 /** @param {string} uf2 @param {string[]} settings one file for each board */
@@ -126,5 +127,4 @@ if (!uf2) {
 const boards = startStack(uf2);
 for (const [name, jacks, gapUs] of LOADS) console.log(`${name}: ${measure(boards, jacks, gapUs).join("; ")}`);
 for (const jack of [1, 5]) console.log(`a dump into jack${jack}: ${passDump(boards, jack)}`);
-console.log(`too much, one full jack each way: ${measure(boards, [1, 5], 960).join("; ")}`);
 console.log(`free heap: master ${freeHeap(boards[0])}, follower ${freeHeap(boards[1])} bytes`);

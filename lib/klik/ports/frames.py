@@ -21,6 +21,7 @@ TALLY = const(0)  # USB-MIDI reserves these two code indexes
 GREETING = const(1)
 MARKER = const(0xF4)
 _PRIME = const(241)
+_PAIR = const(2)
 _SYSEX = const(4)
 _SINGLE = const(15)
 
@@ -51,7 +52,7 @@ class FrameWriter:
     def add_midi(self, number: int, data: bytearray, at: int, end: int, count: int) -> int:
         """Add the packet that starts at `data[at]`, and return where the next one starts.
 
-        A byte that fills no packet goes alone, so nothing waits for bytes that may never come.
+        Bytes that fill no packet go singly or as a pair, so nothing waits for more that may never come.
         """
         first = data[at]
         second = data[at + 1] if at + 1 < end else 0xFF
@@ -60,7 +61,7 @@ class FrameWriter:
             if second > 0x7F:
                 code = _SYSEX + 2 if second == 0xF7 else _SINGLE
             elif third > 0x7F:
-                code = _SYSEX + 3 if third == 0xF7 else _SINGLE
+                code = _SYSEX + 3 if third == 0xF7 else _PAIR
             else:
                 code = _SYSEX
         elif not DATA_BYTES[first]:

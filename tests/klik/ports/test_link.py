@@ -118,7 +118,7 @@ def packets_in(line):
         ("F110 F20102 F303 F6 F8", "F2F11000 F3F20102 F2F30300 F5F60000 FFF80000"),
         ("F0F7 F001F7 F00102F7", "F6F0F700 F7F001F7 F4F00102 F5F70000"),
         ("F0010203", "F4F00102 FF030000"),
-        ("F001F802F7", "FFF00000 FF010000 FFF80000 F602F700"),
+        ("F001F802F7", "F2F00100 FFF80000 F602F700"),
     ],
 )
 def test_frames_hold_usb_midi_event_packets(midi, packets):

@@ -22,15 +22,15 @@ _STEADY_MS = 60  # the firmware rests after an import, before the next
 _CONSOLE_QUIET_MS = 150
 _RELOAD_MS = 3000
 _PATIENCE_MS = 30_000
-_BROKEN = re.compile(r"Fault in .*\n|Traceback(?s:.*)Code done running")
+_BROKEN = re.compile(r"Fault in .*\n|Traceback(?s:.*)Code done running|memory for the bridge")
 _CLOCK, _QUARTER_FRAME = 0xF8, 0xF1
 
 
 class Desk:
-    def __init__(self, pico: Pico, host: bool = True) -> None:
+    def __init__(self, pico: Pico, host: bool = True, bridge: bool = True) -> None:
         self.pico = pico
         self.resets: list[str] = []
-        self._host = self._bridged = host
+        self._host, self._bridged = host, host and bridge
         self._out: dict[str, bytes] = defaultdict(bytes)
         self._console = ""
         self._now_ms = self._busy_until_ms = pico.us / 1000

@@ -41,12 +41,12 @@ def drive(uf2, tmp_path_factory):
 
 @pytest.fixture
 def make_board(uf2, drive):
-    """`make_board(settings, files={...}, host=False)`: a PicoBench that has just booted."""
+    """`make_board(settings, files={...}, host=False, bridge=False)`: a PicoBench that has just booted."""
     picos = []
 
-    def make(settings, files=None, host=True):
+    def make(settings, files=None, host=True, bridge=True):
         picos.append(Pico(uf2, drive, {"settings.toml": settings, **(files or {})}, usb=host))
-        return PicoBench(picos[-1], host)
+        return PicoBench(picos[-1], host, bridge)
 
     yield make
     for pico in picos:
@@ -54,11 +54,28 @@ def make_board(uf2, drive):
 
 
 @pytest.fixture(scope="session")
-def _factory_board(uf2, drive):
+def _booted(uf2, drive):
     with Pico(uf2, drive) as pico:
-        board = PicoBench(pico)
+        board = PicoBench(pico, bridge=False)
         check_console(board.take_console())
         yield board, board.snapshot()
+
+
+@pytest.fixture
+def unbridged_board(_booted):
+    """A PicoBench at factory settings, with the host but no bridge."""
+    board, restore = _booted
+    restore()
+    return board
+
+
+@pytest.fixture(scope="session")
+def _factory_board(_booted):
+    board, restore = _booted
+    restore()
+    board.run_bridge(True)
+    check_console(board.take_console())
+    return board, board.snapshot()
 
 
 @pytest.fixture

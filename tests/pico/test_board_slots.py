@@ -1,3 +1,5 @@
+"""These run with no bridge, which leaves the slots the most memory. The recorded cases have one."""
+
 import pytest
 
 from picorig.firmware import check_console
@@ -13,8 +15,9 @@ def test_the_list_of_pipes_is_complete(drive):
 
 
 @pytest.mark.parametrize("words", EACH_PIPE.values())
-def test_a_shipped_pipe_plays_as_in_the_simulator(board, make_sim, words):
-    sim = make_sim(settings=slots([words], *[[]] * 6, UP) + attach(jack2=1))
+def test_a_shipped_pipe_plays_as_in_the_simulator(unbridged_board, make_sim, words):
+    board = unbridged_board
+    sim = make_sim(settings=slots([words], *[[]] * 6, UP) + attach(jack2=1), bridge=False)
     for address in ("11 01 01 00", "11 01 08 00", "11 00 01 01"):
         board.send("cable1", sim.send("cable1", f"F0 77 77 78 05 {address} F7")["cable1"])
     outputs = []
@@ -24,19 +27,19 @@ def test_a_shipped_pipe_plays_as_in_the_simulator(board, make_sim, words):
         outputs.append({port: sorted(text.split()) for port, text in each.out().items()})
     check_console(board.take_console())
     assert outputs[0] == outputs[1]
-    assert outputs[0] not in ({}, {"cable2": sorted(PLAYED.split())})
+    assert outputs[0] not in ({}, {"cable1": sorted(PLAYED.split())})
 
 
 def test_the_deepest_chain_of_slots(make_board):
     chain = [UP * 7 + [f"SLOTCHN {slot}"] for slot in range(2, 9)]
-    board = make_board(slots(*chain, UP * 8) + attach(jack2=1))
-    assert board.send("jack2", "90 00 40 80 00 40") == {"cable2": "90 39 40 80 39 40"}
+    board = make_board(slots(*chain, UP * 8) + attach(jack2=1), bridge=False)
+    assert board.send("jack2", "90 00 40 80 00 40") == {"cable1": "90 39 40 80 39 40"}
     check_console(board.take_console())
 
 
 def test_the_deepest_chain_of_copies(make_board):
     chain = [UP * 7 + [f"LOOPBCK virtual voice {port % 8 + 1}"] for port in range(1, 9)]
-    board = make_board(slots(*chain) + VIRTUALS_TO_JACK2 + table("jack2", to=["virtual1"]))
+    board = make_board(slots(*chain) + VIRTUALS_TO_JACK2 + table("jack2", to=["virtual1"]), bridge=False)
     # The last copy finds slot1 running, and takes only virtual1's routes. Copies come before originals.
     notes = [7 * depth for depth in (8, 8, 7, 6, 5, 4, 3, 2, 1)]
     assert board.send("jack2", "90 00 40") == {"jack2": " ".join(f"90 {note:02X} 40" for note in notes)}
@@ -47,8 +50,10 @@ def test_the_deepest_chain_of_copies(make_board):
 
 def test_every_slot_copying_into_every_other_stops_nothing_else(make_board):
     copies = [f"LOOPBCK virtual voice {port}" for port in range(1, 9)]
-    board = make_board(slots(*[copies] * 8) + VIRTUALS_TO_JACK2 + table("jack2", to=["virtual1"]))
+    board = make_board(
+        slots(*[copies] * 8) + VIRTUALS_TO_JACK2 + table("jack2", to=["virtual1"]), bridge=False
+    )
     assert "B0 01 40" in board.send("jack2", "B0 01 40")["jack2"]
-    assert board.send("jack3", "B0 01 40") == {"cable3": "B0 01 40"}
+    assert board.send("jack3", "B0 01 40") == {"cable1": "B0 01 40"}
     assert board.resets == []
     assert "Traceback" not in board.take_console()

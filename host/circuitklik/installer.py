@@ -13,6 +13,7 @@ import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from circuitklik.compaction import compacted
 from circuitklik.drive import LIBRARIES, shipped_files
 from circuitklik.errors import KlikError
 from circuitklik.terminal import Report
@@ -42,9 +43,9 @@ class Plan:
     keeps_settings: bool = False
 
 
-def install(drive: Path, report: Report) -> Plan:
+def install(drive: Path, report: Report, as_written: bool = False) -> Plan:
     try:
-        plan = _plan(drive)
+        plan = _plan(drive, as_written)
         _check_room(drive, plan.steps)
     except OSError as error:
         raise KlikError(f"Cannot read {error.filename or drive}: {_explain(error)}.") from error
@@ -65,8 +66,10 @@ def install(drive: Path, report: Report) -> Plan:
     return plan
 
 
-def _plan(drive: Path) -> Plan:
+def _plan(drive: Path, as_written: bool) -> Plan:
     wanted = {name: path.read_bytes() for name, path in shipped_files().items()}
+    if not as_written:
+        wanted = compacted(wanted)
     record = "".join(f"{_digest(data)} {name}\n" for name, data in wanted.items()).encode()
     recorded = _read_record(drive)
     plan = Plan(keeps_settings=bool((_contents(drive / _SETTINGS) or b"").strip()))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from klik.pipe import Choice, Modes, Number
 from klik.slots.declaration import Pipe
+from klik.slots.wording import describe, word_of
 
 
 class Form(NamedTuple):
@@ -27,7 +28,7 @@ def usage(pipe: Pipe) -> list[str]:
 def parameters(pipe: Pipe) -> list[tuple[str, str, str, str]]:
     """Each parameter's name, its values in words and as a byte, and its default."""
     rows = (
-        (each.name, each._describe(), _bytes(each), "" if each.default is None else each._show(each.default))
+        (each.name, describe(each), _bytes(each), "" if each.default is None else word_of(each, each.default))
         for form in _forms(pipe.parameters)
         for each in form.parameters
     )

@@ -12,6 +12,7 @@ from pathlib import Path
 from circuitklik import pipe_manual
 from circuitklik.pipe_folder import DesktopCatalog, board_modules
 from klik.slots.declaration import Pipe
+from klik.slots.wording import describe
 
 _CURVES = "VLCURV3"
 _PLOT = "velocity-curves.svg"
@@ -45,7 +46,7 @@ def files() -> dict[str, str]:
 def curves(pipe: Pipe) -> dict[str, list[int]]:
     """What each curve makes of velocities 1 to 127, found by playing them through the pipe."""
     found: dict[str, list[int]] = {}
-    for name in pipe.parameters[0]._describe().split(", "):
+    for name in describe(pipe.parameters[0]).split(", "):
         heard = found[name] = []
         with board_modules():
             play = pipe.module["build"](lambda *sent, into=heard: into.append(sent[2]), pipe.read(name)[0])

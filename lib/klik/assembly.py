@@ -3,12 +3,11 @@
 import microcontroller
 import supervisor
 
-from klik import console
+from klik import console, modules
 from klik.device import Device
 from klik.names import CABLE, JACK
 from klik.ports.hardware import open_led, open_ports
 from klik.saver import Saver
-from klik.settings.stored import load_settings
 from klik.slots.catalog import Catalog
 from klik.sysex.reader import CommandReader
 
@@ -20,20 +19,32 @@ if TYPE_CHECKING:
 
 def assemble(guard: "Guard") -> Device:
     catalog = Catalog("/pipes")
+    catalog.before_load = guard.feed
+    if catalog.own:
+        modules.many_names = True
     settings, saver = _load(guard, catalog)
+    modules.make_room()
+    try:  # while the heap is in large pieces
+        while settings.pipe_names() and modules.load_one("walker", "notes", "slots.chain", "slots.workshop"):
+            pass
+    except MemoryError:
+        pass  # the device says so when it starts
     supervisor.runtime.autoreload = settings.get("device.autoreload")
     _set_cpu_speed(settings.get("device.cpu_mhz"))
     device = Device(settings, catalog, saver, open_ports(settings), guard)
     device.led = open_led(settings, "device")
-    device.check_usb()
     numbers = {"all": (CABLE, JACK), "usb": (CABLE,), "none": ()}[settings.get("sysex.commands")]
     for number in numbers[:1] if settings.is_follower else numbers:
         if port := device.panel.ports.get(number):
             port.inlet.commands = CommandReader(device, port)
+    guard.feed()
     return device
 
 
 def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
+    from klik.settings.stored import load_settings
+    from klik.startup import check_usb
+
     if guard.recovered:
         console.say("CircuitKlik hung or crashed, and was reset by its watchdog or safemode.py.")
     if guard.blames_pipes:
@@ -53,7 +64,8 @@ def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
         console.report(error)
     for mistake in settings.mistakes:
         console.say(mistake)
-    return settings, Saver(getattr(microcontroller, "nvm", None), settings, flash)
+    check_usb(settings)
+    return settings, Saver(getattr(microcontroller, "nvm", None), settings, flash.refusal if flash else "")
 
 
 def _set_cpu_speed(mhz: int) -> None:

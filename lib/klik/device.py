@@ -55,13 +55,13 @@ class Device:
 
     def start(self, after_a_crash: bool) -> None:
         try:
-            self._follow([""])
+            modules.with_room(self._follow, [""])
         except MemoryError:
             self.catalog.failures = dict.fromkeys(self.catalog.names(), "not enough memory")
             self.catalog.keep_only(set())
             console.say("There is not enough memory for the slots: routing without them.")
             self._follow([""])
-        self.catalog.keep_only(self.settings.pipe_names())
+        self.catalog.keep_only(self.router.pipe_names())
         if after_a_crash:
             self.panic()
         self._thru.tend(self.loop.now)
@@ -71,7 +71,7 @@ class Device:
         try:
             changes = modules.with_room(self.settings.changed, values)
         except MemoryError:
-            raise Mistake("there is not enough memory for that")
+            raise _no_memory()
         self.adopt(changes)
         if save:
             self.saver.schedule(self.loop.now)
@@ -88,17 +88,14 @@ class Device:
         except MemoryError:
             settings.changes = before
             self._follow([key for key in keys if key.startswith("clock")])
-            raise Mistake("there is not enough memory for that")
+            raise _no_memory()
         finally:
-            self.catalog.keep_only(settings.pipe_names())
+            self.catalog.keep_only(self.router.pipe_names())
         if any(key.startswith("usb.") for key in keys):
-            self.check_usb()
+            modules.load_one("startup")
+            from klik.startup import check_usb
 
-    def check_usb(self) -> None:
-        from klik.startup import usb_is_as_set
-
-        if not usb_is_as_set(self.settings):
-            console.say("The new USB name or ID needs a hard reset: unplug the board, and plug it in again.")
+            check_usb(settings)
 
     def restart(self, after_ms: int = 0, to_bootloader: bool = False) -> None:
         self._restart_at = (self.loop.now + after_ms) & WRAP
@@ -111,6 +108,7 @@ class Device:
 
     def open_menu(self) -> None:
         if not self.menu:
+            modules.load_one("menu.shell")
             from klik.menu.shell import Shell
 
             self.menu = Shell(self)
@@ -159,7 +157,7 @@ class Device:
 
     def _tend(self, now: int) -> None:
         active = False
-        for port in self.loop.ports:
+        for port in self.panel.listed:
             if port.active:
                 active = True
         if active != self._lit and self.led:
@@ -172,3 +170,8 @@ class Device:
             self.router.rebuild()
         if self._restart_at >= 0 and since(now, self._restart_at) >= 0:
             raise Restart
+
+
+def _no_memory() -> Mistake:
+    console.say("A change is refused: there is not enough memory for it.")
+    return Mistake("there is not enough memory for that")

@@ -1,7 +1,7 @@
 """The input half of a port: a MIDI 1.0 stream parser that hands whole messages on.
 
-Its driver reads at most `batch` bytes into `klik.batch.BUFFER` and calls `feed(count)`, which says how many bytes
-of a three-byte message it is left with. A driver that can hold its sender back first asks
+Its driver reads at most `batch` bytes into `klik.batch.BUFFER` and calls `feed(count)`, which says how
+many bytes of a three-byte message it is left with. A driver that can hold its sender back first asks
 `held_by and must_wait()`.
 """
 
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from klik.outlet import Outlet
     from klik.sysex.reader import CommandReader
 
+_CATCH_UP_PASSES = const(24)  # enough to empty a jack's buffer
+_SHORTEST_COMMAND = const(6)
 _SYSEX_SILENCE_MS = const(500)
 _SENSING_SILENCE_MS = const(330)  # the standard's 300 ms, and its 10% margin
 
@@ -195,6 +197,12 @@ class Inlet(Source):
             plain = len(outlets) == 1 and not (self.tracked or self._watched)
             self._lanes[channel] = outlets[0] if plain else _NO_LANE
 
+    def slow_down(self, outlet: "Outlet") -> None:
+        """After a command: take those that follow one at a time, and let the jacks catch up in between."""
+        if self.patient:
+            self.rest, self.held_by = _CATCH_UP_PASSES, outlet
+            self.batch = _SHORTEST_COMMAND
+
     def begin_sysex(self) -> None:
         self.in_sysex = True
         self.route(0xF0, 0, 0)
@@ -223,6 +231,8 @@ class Inlet(Source):
             self.heard_at = now
         elif self._sensing and since(now, self.heard_at) > _SENSING_SILENCE_MS:
             self.vanish()
+        elif self.batch == _SHORTEST_COMMAND:
+            self._choose_path()
         if self._status == 0xF0:
             if self._sysex_heard or waiting:
                 self._sysex_heard = False

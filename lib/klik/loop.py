@@ -41,9 +41,8 @@ class Loop:
         self.panel = panel
         self.jobs = jobs
         self.now = ticks_ms()
-        self.ports = list(panel.ports.values())
-        self._chores = chores + [port.tend for port in self.ports]
-        self._chores += [driver.tend for driver in panel.drivers]
+        self.ports = panel.listed
+        panel.chores[:] = chores + panel.chores + [driver.tend for driver in panel.drivers]
         self._turn = 0  # of the chore that ran last
 
     def run(self) -> None:
@@ -78,13 +77,13 @@ class Loop:
                 busy_at = now
 
     def has_output(self) -> bool:
-        for port in self.ports:
+        for port in self.ports:  # noqa: SIM110 (a generator would allocate)
             if port.outlet.connected and (port.outlet.end or port.outlet.behind):
                 return True
         return False
 
     def _spin(self) -> None:
-        chores, jobs, resume, clock = self._chores, self.jobs, next, ticks_ms
+        chores, jobs, resume, clock = self.panel.chores, self.jobs, next, ticks_ms
         self._turn = turn = (self._turn + 1) % len(chores)
         chores[turn](clock())
         for job in jobs if turn & 1 else ():  # a driver that keeps failing must not stop the clocks
@@ -112,7 +111,9 @@ class Loop:
                         for task in tasks:  # or a stall of ours would pass for a port's silence
                             resume(task)
                     for _ in range(1 if gap < _ROUND_MS else last_turn + 1):
-                        self._turn = turn = turn + 1 if turn < last_turn else 0
+                        if turn == last_turn:
+                            turn, last_turn = -1, len(chores) - 1  # a bridge brings more ports
+                        self._turn = turn = turn + 1
                         chores[turn](now)
             elif passes:
                 passes -= 1

@@ -13,7 +13,7 @@ def run() -> None:
     guard = Guard()
     try:
         device = _assemble(guard)
-        modules.unload(*modules.FOR_BOOT)
+        modules.make_room()
         try:
             device.start(guard.recovered)
             gc.collect()
@@ -21,7 +21,7 @@ def run() -> None:
         except Restart:
             pass
         finally:
-            guard.tend(device.loop.now)  # it stays armed, as the last releases run through the pipes
+            guard.feed()  # it stays armed, as the last releases run through the pipes
             device.shut_down()
     finally:
         guard.disarm()

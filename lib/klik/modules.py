@@ -6,6 +6,8 @@ A module may be unloaded if it keeps no state, and those that stay import it onl
 import gc
 import sys
 
+from klik import AS_WRITTEN
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -13,22 +15,26 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
-FOR_BOOT = (
-    "assembly", "startup", "ports.hardware", "settings.stored", "settings.load", "settings.toml",
-    "settings.tokens", "settings.encodings", "settings.fields", "settings.spelling", "settings.packing",
-    "settings.lists", "settings.notations",
-)  # fmt: skip
-_FOR_COMMANDS = (
-    "sysex.commands", "sysex.v2", "sysex.options", "sysex.older", "sysex.pipelines", "sysex.parts",
-    "sysex.dump",
-)  # fmt: skip
+# All of `klik.settings` and `klik.sysex` may go, but for what holds state or is held by what does.
+_RESIDENT = ("settings.model", "settings.schema", "sysex.protocol", "sysex.reader", "sysex.session")
+_PASSING = ("assembly", "startup", "words", "ports.hardware", "slots.wording", "slots.inspection")
+
+many_names = AS_WRITTEN and hasattr(gc, "mem_free")
+"""More may be imported than CircuitPython's table of names has room for."""
 
 
 def load_one(*names: str) -> bool:
     """Import the first of these modules of `klik` that is not in RAM. False if they all are."""
+    global many_names
+    if many_names:
+        many_names = False
+        from klik.name_table import grow
+
+        grow()
+        unload("name_table")
     for name in names:
         if "klik." + name not in sys.modules:
-            __import__("klik." + name)
+            with_room(__import__, "klik." + name)
             return True
     return False
 
@@ -41,11 +47,27 @@ def unload(*names: str) -> None:
             delattr(sys.modules[package], last)
 
 
+def free() -> int:
+    """Bytes of heap. On the desktop there is no end to it."""
+    if not hasattr(gc, "mem_free"):
+        return 1 << 29
+    gc.collect()
+    return int(gc.mem_free())
+
+
+def make_room() -> None:
+    for module in list(sys.modules):
+        name = module[5:] if module.startswith("klik.") else ""
+        if name in _PASSING or (name.startswith(("settings.", "sysex.")) and name not in _RESIDENT):
+            unload(name)
+    gc.collect()
+
+
 def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
     """Do work that may be tried twice. If the heap runs out, unload all that can be, and try again."""
     try:
         return work(*arguments)
     except MemoryError:
-        unload(*FOR_BOOT + _FOR_COMMANDS)
-    gc.collect()
+        pass
+    make_room()
     return work(*arguments)

@@ -38,7 +38,12 @@ class Network:
             for index, runs in enumerate(router.clocks_run())
         ]
         while self._unbound:
-            self._bind(*self._unbound.pop())
+            chain, ports, running = self._unbound.pop(0)
+            router.workshop().build(chain)  # here, where most of CircuitPython's small stack is free
+            for port in range(VIRTUAL, VIRTUAL + 8) if chain.copies else ():
+                if slot := self._slot(port):  # `_chain` looks into these
+                    router.workshop().build(router.workshop().chain((port,), slot, 0))
+            self._bind(chain, ports, running)
         self._entries = {}
 
     def switch_on(self) -> None:
@@ -112,7 +117,7 @@ class Network:
     def _slot(self, port: int) -> int:
         """An input's slot, if there is anything in it."""
         slot: int = self._settings.get(port_name(port) + ".slot")
-        if slot and self._settings.get("slot%d.pipes" % slot) and self._router.workshop().pipes_of(slot):
+        if self._settings.has_pipes(slot) and self._router.workshop().pipes_of(slot):
             return slot
         return 0
 
@@ -133,11 +138,10 @@ class Network:
         if running and ports[0] & 0xF0 == VIRTUAL:
             # One arpeggiator must see both the clock and the copies that are sent to its port.
             chain = workshop.chain(ports, slot, 0)
-            if chain and not chain.copies and len(chain.slots) == 1:
+            if not chain.copies and len(chain.slots) == 1:
                 running = 0
         chain = workshop.chain(ports, slot, running)
-        if chain:
-            self._unbound.append((chain, ports, running))
+        self._unbound.append((chain, ports, running))
         return chain
 
     def _bind(self, chain: "Chain", ports: "Ports", running: int) -> None:

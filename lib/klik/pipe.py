@@ -5,8 +5,9 @@ from klik.names import KIND_NAMES
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
-    from klik.slots.chain import Context as Context
+    from klik.slots.context import Context as Context
 
     Send = Callable[[int, int, int], None]
 else:
@@ -37,16 +38,6 @@ class Number:
     def _allows(self, value: int) -> bool:
         return self._low <= value <= self._high
 
-    def _read(self, word: str) -> int:
-        """The value of a word in lower case. For any other word: a ValueError, or a value not allowed."""
-        return int(word)
-
-    def _show(self, value: int) -> str:
-        return str(value)
-
-    def _describe(self) -> str:
-        return "%s to %s" % (self._show(self._low), self._show(self._high))
-
 
 class Choice(Number):
     """Words that stand for 0, 1, 2..., or for `values`."""
@@ -60,15 +51,6 @@ class Choice(Number):
 
     def _allows(self, value: int) -> bool:
         return value in self._values
-
-    def _read(self, word: str) -> int:
-        return self._values[[known.lower() for known in self._words].index(word)]
-
-    def _show(self, value: int) -> str:
-        return self._words[self._values.index(value)]
-
-    def _describe(self) -> str:
-        return ", ".join(self._words)
 
 
 class Modes(Choice):
@@ -91,15 +73,6 @@ class Channel(Number):
     def _allows(self, value: int) -> bool:
         return 0 <= value <= self._high or (self._or_any and value == 127)
 
-    def _read(self, word: str) -> int:
-        return 127 if word == "any" else min(int(word), 99) - 1
-
-    def _show(self, value: int) -> str:
-        return "any" if value == 127 else str(value + 1)
-
-    def _describe(self) -> str:
-        return super()._describe() + ", any" * self._or_any
-
 
 class Port(Channel):
     """A "cable", "jack" or "virtual" port that must exist: written from 1, given from 0."""
@@ -113,17 +86,6 @@ class Port(Channel):
 class Note(Number):
     """Written as C4, F#3 or Bb2, or as a number; middle C is C4, 60."""
 
-    def _read(self, word: str) -> int:
-        if word.isdigit():
-            return int(word)
-        shift = {"#": 1, "b": -1}.get(word[1:2], 0)
-        return "c d ef g a b".index(word[0]) + shift + 12 * (int(word[2 if shift else 1 :]) + 1)
-
-    def _show(self, value: int) -> str:
-        from klik.words import note_name
-
-        return note_name(value)
-
 
 class Flags(Number):
     """Words joined by +, given as a bit each; at least one."""
@@ -131,18 +93,6 @@ class Flags(Number):
     def __init__(self, name: str, *words: str) -> None:
         super().__init__(name, 1, (1 << len(words)) - 1)
         self._words = words
-
-    def _read(self, word: str) -> int:
-        if word == "all":
-            return self._high
-        return sum({1 << self._words.index(part) for part in word.split("+")})
-
-    def _show(self, value: int) -> str:
-        words = [word for bit, word in enumerate(self._words) if value >> bit & 1]
-        return "all" if value == self._high else "+".join(words)
-
-    def _describe(self) -> str:
-        return "all, or any of " + "+".join(self._words)
 
 
 TYPES = Flags("types", "voice", "common", "realtime", "sysex")
@@ -155,8 +105,9 @@ def kinds_of(types: int) -> int:
 
 def curve(*points: tuple[int, int]) -> bytes:
     """A table of 128 values on straight lines through (input, output) points; halves round up."""
-    from ulab import numpy
+    import ulab
 
+    numpy: Any = ulab.numpy  # its stubs lack much of it
     inputs = numpy.array([point[0] for point in points])
     outputs = numpy.array([point[1] for point in points])
     # A true value lies on a half or at least 1/254 from one, so 0.002 only makes up for float error.

@@ -4,9 +4,11 @@ import microcontroller
 from micropython import const
 
 try:
-    from alarm import sleep_memory as memory
+    from alarm import sleep_memory
 except ImportError:
-    memory = bytearray(8)  # type: ignore[assignment]
+    sleep_memory = bytearray(8)  # type: ignore[assignment]
+
+memory = sleep_memory
 
 # Places in `memory`, which is blank after a power cut.
 OWN_PIPES = const(0)  # the user's pipes are running
@@ -42,9 +44,12 @@ class Guard:
             self._watchdog.mode = None
             self._watchdog = None
 
-    def tend(self, now: int) -> None:
-        if self._watchdog:
+    def feed(self) -> None:
+        if self._watchdog is not None:
             self._watchdog.feed()
+
+    def tend(self, now: int) -> None:
+        self.feed()
         if self._started < 0:
             self._started = now
         elif memory[CRASHES] and (now - self._started) & 0x1FFFFFFF > _HEALTHY_MS:

@@ -37,8 +37,6 @@ class Router:
         self._workshop: Workshop | None = None
         self._flow: Flow | None = None
         panel.on_bridge = self._set_bridged
-        for port in panel.ports.values():
-            port.outlet.sounding = self._sounding
 
     def flow(self) -> "Flow":
         """Plain routes need none, until they change under a held note."""
@@ -47,8 +45,6 @@ class Router:
 
             self._flow = Flow(self.panel.pool)
             self._flow.on_fault = self._bypass
-            for port in self.panel.ports.values():
-                port.inlet.flow = self._flow
         return self._flow
 
     def workshop(self) -> "Workshop":
@@ -58,6 +54,11 @@ class Router:
             self._workshop = Workshop(self.flow(), self.settings, self._jobs)
         return self._workshop
 
+    def pipe_names(self) -> set[str]:
+        """Those that are built into a way."""
+        chains = [chain for network in self._networks for chain in network.chains]
+        return {pipe.name for chain in chains for pipes in chain.slots.values() for pipe, _ in pipes}
+
     def clocks_run(self) -> list[bool]:
         get = self.settings.get
         return [get("clock%d.run" % number) or get("clock%d.mtc" % number) for number in range(1, 5)]
@@ -66,6 +67,7 @@ class Router:
         """Follow the settings. If this raises MemoryError, what was running still is."""
         self.stale = False
         try:
+            self._load_pipes()
             networks = [Network(self, False)]
             if self.settings.thru_jacks() and not self.settings.is_follower:
                 networks.append(Network(self, True))  # made now, so that switching takes no time
@@ -96,6 +98,14 @@ class Router:
             port.inlet.each_held(port.inlet.route)
         self._silence_pipes(True)
 
+    def _load_pipes(self) -> None:
+        """Those of the attached slots. From deep inside a network there is no stack left to run a file."""
+        settings = self.settings
+        for layer in (settings.file, settings.changes):
+            for key in layer:
+                if key.endswith(".slot") and settings.has_pipes(settings.get(key)):
+                    self.workshop().pipes_of(settings.get(key))
+
     def _set_bridged(self, bridged: bool) -> None:
         self.bridged = bridged
         self.rebuild()
@@ -114,7 +124,11 @@ class Router:
             self._flow.let_go()
         self.network = network
         network.switch_on()
+        sounding = self._sounding
         for number, port in self.panel.ports.items():
+            port.outlet.sounding = sounding
+            if self._flow:
+                port.inlet.flow = self._flow
             port.inlet.follow(network.plans[number])
         pool.sender = sender
 

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from klik import console
+from klik import console, modules
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -18,24 +18,19 @@ _SILENCE_MS = const(200)  # short enough to fit between two bytes of Active Sens
 
 
 class Saver:
-    def __init__(self, nvm: "Any", settings: "Settings", flash: "Flash | None") -> None:
-        """`flash` is None if it was blank at boot."""
-        self._nvm, self._settings, self._flash = nvm, settings, flash
+    def __init__(self, nvm: "Any", settings: "Settings", refusal: str) -> None:
+        self._nvm, self._settings = nvm, settings
+        self.refusal = refusal if nvm else "this board has no nvm"  # why nothing can be saved
         self.pending = False
         self._needs_erase = False
         self._first_at = self._last_at = 0
 
-    @property
-    def flash(self) -> "Flash":
-        if not self._flash:
-            from klik.settings.flash import Flash
-
-            self._flash = Flash(self._nvm, self._settings)
-        return self._flash
+    def saved(self) -> "dict[str, Any]":
+        return modules.with_room(lambda: self._flash().saved())
 
     def schedule(self, now: int) -> None:
-        if (self._flash or not self._nvm) and self.flash.refusal:
-            console.say_once("Changes will not last: %s." % self.flash.refusal)
+        if self.refusal:
+            console.say_once("Changes will not last: %s." % self.refusal)
         if not self.pending:
             self.pending = True
             self._first_at = now
@@ -43,7 +38,12 @@ class Saver:
 
     def save(self, may_erase: bool = False) -> None:
         self.pending = False  # first, so that a flash that raises is not tried in every round
-        self.pending = self._needs_erase = not self.flash.save(may_erase)
+        try:
+            done = self.refusal or modules.with_room(lambda: self._flash().save(may_erase))
+        except MemoryError:
+            console.say("The changes are not saved: there is not enough memory. The next save tries again.")
+            return
+        self.pending = self._needs_erase = not done
         if self.pending:
             console.say("The flash is full: the changes will be saved at the next pause in the music.")
 
@@ -53,3 +53,9 @@ class Saver:
                 self.save(True)
         elif since(now, self._last_at) >= _SETTLE_MS or since(now, self._first_at) >= _LONGEST_MS:
             self.save(silent_ms >= _SILENCE_MS)
+
+    def _flash(self) -> "Flash":
+        """A new one each time, so that its code can leave RAM in between."""
+        from klik.settings.flash import Flash
+
+        return Flash(self._nvm, self._settings)

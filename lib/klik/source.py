@@ -30,6 +30,8 @@ def alone(byte: int) -> bytearray:
 class Source:
     held: "array[int]"
     """The keys that it holds down; only a source that plays notes has them."""
+    rest = 0
+    """Passes for which it is not to be read, while `held_by` is set."""
 
     def __init__(self, pool: Pool, patient: bool = False) -> None:
         global _count
@@ -44,6 +46,9 @@ class Source:
 
     def must_wait(self) -> bool:
         """Whether an output is too full for more. Worth asking only while `held_by` is set."""
+        if self.rest:
+            self.rest -= 1
+            return True
         outlet = self.held_by
         tap = self.taps
         if not tap and outlet and outlet.is_crowded():

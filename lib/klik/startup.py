@@ -35,7 +35,7 @@ def set_up_usb() -> None:
     supervisor.set_usb_identification(
         manufacturer=maker or NAME, product=product, vid=vid or -1, pid=pid or -1
     )
-    usb_midi.set_names(
+    usb_midi.set_names(  # type: ignore[call-arg]  # the stubs give it a `self`
         streaming_interface_name=product,
         audio_control_interface_name=product,
         in_jack_name=in_name or product + " In",
@@ -49,9 +49,12 @@ def has_saved_changes() -> bool:
     return bool(nvm and bytes(nvm[:]).strip(b"\xff"))
 
 
-def usb_is_as_set(settings: "Settings") -> bool:
-    """Whether the host sees the identity in these settings, as far as we can tell."""
-    return bytes(memory[USB_MARK : USB_MARK + 2]) in (_mark(_identity(settings)), b"\0\0")
+def check_usb(settings: "Settings") -> None:
+    """Say so if the host does not see the identity in these settings, as far as we can tell."""
+    from klik import console
+
+    if bytes(memory[USB_MARK : USB_MARK + 2]) not in (_mark(_identity(settings)), b"\0\0"):
+        console.say("The new USB name or ID needs a hard reset: unplug the board, and plug it in again.")
 
 
 def _identity(settings: "Settings") -> "list[Any]":

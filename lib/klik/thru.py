@@ -2,7 +2,6 @@
 
 from supervisor import runtime, ticks_ms
 
-from klik.names import JACK
 from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
@@ -13,7 +12,8 @@ if TYPE_CHECKING:
 class ThruWatch:
     def __init__(self, router: "Router") -> None:
         self._router = router
-        self._host = [port.inlet for number, port in router.panel.ports.items() if number < JACK]
+        self._host = router.panel.cables
+        self._on_data = self._wake  # binding it at each use would allocate
         self._then = ticks_ms()
         self._stamps = 0  # the sum of when each cable was last heard
         self._silent_ms = 0
@@ -22,9 +22,9 @@ class ThruWatch:
     def tend(self, now: int) -> None:
         heard = False
         stamps = 0
-        for inlet in self._host:
-            heard = heard or inlet.heard
-            stamps = (stamps + inlet.heard_at) & WRAP
+        for port in self._host:
+            heard = heard or port.inlet.heard
+            stamps = (stamps + port.inlet.heard_at) & WRAP
         if heard or stamps != self._stamps:
             self._stamps = stamps
             self._silent_ms = 0
@@ -32,14 +32,13 @@ class ThruWatch:
             self._silent_ms += since(now, self._then)
         self._then = now
         router = self._router
-        if router.can_thru and not router.thru:
-            if 0 < self.idle_ms <= self._silent_ms or not runtime.usb_connected:
-                router.set_thru(True)
-                for inlet in self._host:
-                    inlet.on_data = self._wake
+        if router.can_thru and (0 < self.idle_ms <= self._silent_ms or not runtime.usb_connected):
+            router.set_thru(True)
+        for port in self._host if router.thru else ():
+            port.inlet.on_data = self._on_data
 
     def _wake(self) -> None:
-        for inlet in self._host:
-            inlet.on_data = None
+        for port in self._host:
+            port.inlet.on_data = None
         self._silent_ms = 0
         self._router.set_thru(False)

@@ -18,6 +18,10 @@ def install(
     drive: Annotated[
         Path | None, typer.Argument(help="A drive or a folder; by default the one CIRCUITPY drive.")
     ] = None,
+    as_written: Annotated[
+        bool,
+        typer.Option("--as-written", help="Copy the source unshortened: readable, but slower and larger."),
+    ] = False,
 ) -> None:
     """Copy the firmware to a board. Your settings and your own pipes stay."""
     from circuitklik import installer
@@ -34,7 +38,7 @@ def install(
         warn(f"This board has CircuitPython {version}: update it to {_MADE_FOR_CIRCUITPYTHON} or later.")
 
     with progress() as report:
-        plan = installer.install(drive, report)
+        plan = installer.install(drive, report, as_written)
     for name, copy in plan.copies.items():
         say(f"Your {name} is kept as {copy}.")
     if not (plan.written or plan.removed):

@@ -3,7 +3,7 @@
 import sys
 
 from klik import console
-from klik.modules import load_one, unload, with_room
+from klik.modules import load_one, make_room, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,23 +24,19 @@ m monitor words menu.tap menu.monitor
 c clock * + menu.options
 456v routes * + menu.routes
 n channels * + menu.routes
-p slots * words menu.changes menu.ask menu.parameters menu.slots
+p slots * slots.wording words menu.changes menu.ask menu.parameters menu.slots
 sex store menu.changes menu.store
 f/rz reset menu.changes menu.ask menu.store menu.resets"""
 _TO_EDIT = "settings.fields menu.changes menu.ask menu.text menu.editing"  # the + above
 # The *, where a change may need them. Large imports come first, while there is most room.
-FOR_NOTES = "notes flow"
+FOR_NOTES = "walker notes flow"
 FOR_SLOTS = FOR_NOTES + " slots.chain pipe slots.declaration slots.workshop"
-_TO_DROP = (
-    "words startup settings.fields settings.lists settings.notations settings.export settings.spelling "
-    "sysex.parts sysex.dump"
-)
 
 
 def run(shell: "Shell") -> "Page":
     key = "?"
     while True:
-        absent = [name for name in (_TO_DROP + " " + FOR_SLOTS).split() if "klik." + name not in sys.modules]
+        absent = [name for name in FOR_SLOTS.split() if "klik." + name not in sys.modules]
         fault = ""
         try:
             if key != "q" and (key != "x" or shell.edits):  # leaving must not need memory
@@ -63,7 +59,7 @@ def run(shell: "Shell") -> "Page":
 def load(names: str) -> "Page":
     """Import modules of `klik`, with a pause after each."""
     for name in names.split():
-        if with_room(load_one, name):
+        if load_one(name):
             yield None
 
 
@@ -91,5 +87,6 @@ def _drop(shell: "Shell", names: list[str]) -> None:
             unload(name[5:])
     pipes = shell.settings.pipe_names()
     shell.device.catalog.keep_only(pipes)
-    kept = (FOR_SLOTS if pipes else FOR_NOTES).split()
-    unload(*[name for name in names if name not in kept])
+    if not pipes:
+        unload(*[name for name in names if name not in FOR_NOTES.split()])
+    make_room()

@@ -12,7 +12,7 @@ def differences(shell: "Shell", key: str) -> "Page":
     from klik.settings.export import written
 
     settings, saver = shell.settings.copy(), shell.device.saver
-    saved = saver.flash.saved()
+    saved = saver.saved()
     keys = sorted(set(saved) | set(settings.changes))
     yield "These differ from settings.toml:" if keys else "Nothing differs from settings.toml."
     yield from _load_pipes(settings)

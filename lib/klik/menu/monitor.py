@@ -25,7 +25,7 @@ class _Monitor:
         if status != 0xF8 and status != 0xFE and at < 4 * _MOST_WAITING:
             queue[at], queue[at + 1], queue[at + 2], queue[at + 3] = number, status, first, second
             self.end = at + 4
-            self._shell.wake = True
+            self._shell.wake = self._shell.busy = True
             if self.end == 4 * _MOST_WAITING:
                 self.close()
 

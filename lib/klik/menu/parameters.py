@@ -2,6 +2,7 @@
 
 from klik.menu.ask import ask, refusal
 from klik.settings import Mistake
+from klik.slots.wording import describe, read_word, word_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,10 +46,10 @@ def _values(pipe: "Pipe", known: "dict[tuple[int, object], int]") -> "Page":
     for place, parameter in pipe.walk(values):
         # After another mode has been chosen, the old bytes mean something else.
         value = known.get((place, parameter), parameter.default)
-        prompt = "%s (%s)" % (parameter.name, parameter._describe())
+        prompt = "%s (%s)" % (parameter.name, describe(parameter))
         if value is not None:
-            prompt += " [%s]" % parameter._show(value)
-        answer = yield from ask(prompt, lambda word: pipe.read_word(parameter, word.lower()))  # noqa: B023
+            prompt += " [%s]" % word_of(parameter, value)
+        answer = yield from ask(prompt, lambda word: read_word(pipe, parameter, word.lower()))  # noqa: B023
         if answer is not None:
             value = answer
         if value is None:

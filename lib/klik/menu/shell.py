@@ -40,18 +40,18 @@ class Shell(Job):
         self._last = 13
         self._rest = _REST
         self.busy = True
-        self.device.terminal.listening = False
-
-    def idle_ms(self, now: int) -> int:
-        return 1000 if console.lines or not (self._text is None or self._rest > 0 or self.wake) else 0
+        self.device.terminal.reader = self
 
     def step(self, now: int) -> None:
         if self._rest > 0:  # slow passes mean that input from the last stall is still being read
             self._rest -= 1 if since(now, self._then) > 2 else 8
             self._then = now
-        elif not console.lines:
+        elif console.lines:
+            self.busy = self.device.terminal.busy  # the terminal wakes us now and then
+        else:
             key = -1 if self._text is None else self.device.terminal.key()
-            if key >= 0 or self._text is None or self.wake:
+            self.busy = key >= 0 or self._text is None or self.wake
+            if self.busy:
                 try:
                     self._advance(key, now)
                 except Exception as error:
@@ -97,7 +97,7 @@ class Shell(Job):
         device = self.device
         device.jobs.remove(self)
         device.menu = None
-        device.terminal.listening = True
+        device.terminal.reader = None
         unload("menu.home", "menu.shell", "menu")
         if self._page:
             self._page.close()

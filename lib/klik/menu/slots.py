@@ -6,6 +6,7 @@ from klik.menu.parameters import edited, new_pipe
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings import Mistake
 from klik.settings.schema import NUMBERED
+from klik.slots.wording import show
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def _show(shell: "Shell", key: str) -> "Page":
     pipes = shell.settings.get(key)
     for at, (name, values, bypassed) in enumerate(pipes):
         pipe = shell.device.catalog.load(name)
-        words = pipe.show(values) if pipe and isinstance(values, bytes) else values
+        words = show(pipe, values) if pipe and isinstance(values, bytes) else values
         if isinstance(words, bytes):
             words = "raw %02X %02X %02X %02X" % tuple(words)
         yield "  %d %s%s %s%s" % (

@@ -19,7 +19,7 @@ def store(shell: "Shell", key: str) -> "Page":
     elif key == "e":
         yield from load(_TO_READ)
         # What waits to be written is as good as saved.
-        yield from _undo(shell) if saver.pending else adopt(shell, saver.flash.saved())
+        yield from _undo(shell) if saver.pending else adopt(shell, saver.saved())
         shell.device.follow_bus()
         yield "The saved settings are in force."
     else:
@@ -30,8 +30,8 @@ def store(shell: "Shell", key: str) -> "Page":
 def save(shell: "Shell") -> "Page":
     yield from load(_TO_SAVE)
     saver = shell.device.saver
-    if saver.flash.refusal:
-        yield "Not saved: %s. Type t, and paste that into settings.toml." % saver.flash.refusal
+    if saver.refusal:
+        yield "Not saved: %s. Type t, and paste that into settings.toml." % saver.refusal
         return
     saver.schedule(shell.device.loop.now)
     saver.save()
@@ -49,6 +49,6 @@ def _undo(shell: "Shell") -> "Page":
     yield from adopt(shell, {key: value for key, value in changes.items() if value is not None})
     yield from load(_TO_READ)
     yield None
-    saved = device.saver.flash.saved()
+    saved = device.saver.saved()
     if any(saved.get(key) != value for key, value in before.items()):  # a sysex command saved them too
         device.saver.schedule(device.loop.now)

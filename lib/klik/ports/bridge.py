@@ -1,12 +1,12 @@
 """The cables that travel over the second USB serial port to `klik bridge`.
 
-Most hosts run no bridge, so the link's code is imported only when something writes to that port.
+Most hosts run no bridge, so their ports and the link's code take RAM only once something writes to that port.
 """
 
 import usb_cdc
 from micropython import const
 
-from klik import modules
+from klik import console, modules
 from klik.batch import BUFFER
 from klik.names import CABLE
 from klik.ports.port import Driver
@@ -19,14 +19,17 @@ if TYPE_CHECKING:
     from klik.ports.panel import Panel
 
 _CATCH_UP_MS = const(500)  # from the start of one import to the next, while the jacks are busy
+_MODULES = ("ports.frames", "ports.lane", "ports.link", "ports.answerer", "walker", "notes", "flow")
+_PER_CABLE = const(2100)  # bytes of heap
+_SPARE = const(6000)
 
 
 class Bridge(Driver):
     def __init__(self, panel: "Panel", serial: usb_cdc.Serial, cables: range) -> None:
         serial.timeout = serial.write_timeout = 0
         self._panel, self._serial, self._cables = panel, serial, cables
-        self._ports = [panel.add(CABLE + index, patient=True) for index in cables]
         self.asleep = True
+        self._refused = False  # trying again would stall the jacks again
         self._imported_at = 0
         self._port_open = False
         self._awake = False  # without a bridge only `tend` looks at the port
@@ -47,8 +50,12 @@ class Bridge(Driver):
 
     def tend(self, now: int) -> None:
         serial = self._serial
-        if self.asleep and serial.in_waiting:
-            self._load(now)
+        if self.asleep and serial.in_waiting and not self._refused:
+            try:
+                self._load(now)
+            except MemoryError:
+                console.say_once("There is not enough memory for the bridge.")
+                self._refused = True
         if self.asleep:
             return
         link = self._link
@@ -72,7 +79,7 @@ class Bridge(Driver):
         if busy and 0 <= since(now, self._imported_at) < _CATCH_UP_MS:
             return
         self._imported_at = now
-        while modules.load_one("ports.frames", "ports.lane", "ports.link", "ports.answerer"):
+        while modules.load_one(*_MODULES):
             if busy:
                 return
         from klik.ports.answerer import Answerer
@@ -80,9 +87,15 @@ class Bridge(Driver):
         from klik.ports.lane import Lane
         from klik.ports.link import frames_per_pass
 
-        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in self._ports]
+        modules.make_room()
+        cables = self._cables[: max(0, (modules.free() - _SPARE) // _PER_CABLE)]
+        if len(cables) < len(self._cables):
+            console.say("There is memory for only %d cables." % (cables.start + len(cables)))
+        ports = [self._panel.add(CABLE + index, patient=True) for index in cables]
+        lanes = [Lane(port.inlet, port.outlet, BUFFER) for port in ports]
         # The stubs lack the offset and the length that a stream's `write` and `readinto` take.
         self._writer = FrameWriter(frames_per_pass(len(lanes)), self._serial.write)  # type: ignore[arg-type]
-        self._link = Answerer(lanes, self._cables, 0, self._panel.on_bridge)
+        self._link = Answerer(lanes, cables, 0, self._panel.on_bridge)
         self.asleep = False
         self._panel.tasks.append(self.run())
+        self._panel.on_bridge(False)  # which gives the new ports their plans

@@ -10,6 +10,7 @@ from klik import console
 from klik.names import CABLE, JACK, port_name
 from klik.ports import pins
 from klik.ports.panel import Panel
+from klik.ports.port import RECEIVE_BYTES
 from klik.ports.uart import UartJack
 from klik.ports.usb import UsbCable
 
@@ -71,7 +72,8 @@ def _open_jack(panel: Panel, port: "Port", settings: "Settings", name: str, uart
 
         driver: Driver = PioJack(port, out_pin, in_pin)
     else:
-        driver = UartJack(port, out_pin, in_pin)
+        takes_commands = name == "jack1" and settings.get("sysex.commands") == "all"  # which stall the loop
+        driver = UartJack(port, out_pin, in_pin, RECEIVE_BYTES << takes_commands)
         uarts.append(unit)
     panel.drivers.append(driver)
     if out_pin:
@@ -85,9 +87,10 @@ def _uart_of(out_pin: "microcontroller.Pin | None", in_pin: "microcontroller.Pin
     later, and its finaliser then switches off UART0.
     """
     units = set()
+    gpios = microcontroller.pin  # type: ignore[attr-defined]
     for role, pin in enumerate((out_pin, in_pin)):
         if pin:
-            fitting = [n for n in range(role, 48, 4) if getattr(microcontroller.pin, "GPIO%d" % n, 0) == pin]
+            fitting = [n for n in range(role, 48, 4) if getattr(gpios, "GPIO%d" % n, 0) == pin]
             units.add((fitting[0] + 4) // 8 % 2 if fitting else None)
     return units.pop() if len(units) == 1 else None
 

@@ -14,7 +14,7 @@ class Terminal(Job):
     def __init__(self, on_enter: "Callable[[], None]") -> None:
         super().__init__()
         self.on_enter = on_enter
-        self.listening = True  # for Enter; the menu turns this off and reads for itself
+        self.reader: Job | None = None  # the menu, which is woken to read for itself
         self._key = bytearray(1)
         self._serial = usb_cdc.console
         if self._serial:
@@ -27,7 +27,9 @@ class Terminal(Job):
         return -1
 
     def tend(self, now: int) -> None:
-        while self.listening and (key := self.key()) >= 0:
+        if self.reader:
+            self.reader.busy = True
+        while not self.reader and (key := self.key()) >= 0:
             if key == 10 or key == 13:
                 self.on_enter()
         if console.lines:

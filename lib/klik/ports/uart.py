@@ -5,7 +5,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik.batch import BATCH, BUFFER, LONG
-from klik.ports.port import BAUD, RECEIVE_BYTES, Driver, Port
+from klik.ports.port import BAUD, Driver, Port
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -24,13 +24,13 @@ _BULK_AHEAD = const(12)  # with a backlog: a clock that overtakes it waits for n
 
 
 class UartJack(Driver):
-    def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None") -> None:
+    def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None", size: int) -> None:
         self._port = port
-        self._receives = in_pin is not None
-        self._uart = busio.UART(out_pin, in_pin, baudrate=BAUD, timeout=0, receiver_buffer_size=RECEIVE_BYTES)
+        self._size = size if in_pin else 0  # of the receive buffer
+        self._uart = busio.UART(out_pin, in_pin, baudrate=BAUD, timeout=0, receiver_buffer_size=size)
 
     def run(self) -> "Iterator[None]":
-        uart, receives = self._uart, self._receives
+        uart, size = self._uart, self._size
         inlet, outlet = self._port.inlet, self._port.outlet
         feed, queue = inlet.feed, outlet.queue
         readinto: Counted = uart.readinto  # type: ignore[assignment]
@@ -38,8 +38,8 @@ class UartJack(Driver):
         ahead = begun = 0
         then = ticks_ms()
         while True:
-            if receives and (count := uart.in_waiting):  # `readinto` alone does not see the FIFO
-                if count < RECEIVE_BYTES:
+            if size and (count := uart.in_waiting):  # `readinto` alone does not see the FIFO
+                if count < size:
                     if count >= LONG:  # cut where a message should end: the next batch is parsed faster
                         count = count if count < BATCH else BATCH
                         count -= (count + begun) % 3

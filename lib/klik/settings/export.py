@@ -67,7 +67,11 @@ def _pipe(settings: "Settings", entry: "PipeEntry") -> "Any":
 
 def _in_words(settings: "Settings", entry: "PipeEntry") -> "PipeEntry":
     pipe = _pipe(settings, entry)
-    return (entry[0], pipe.show(entry[1]), entry[2]) if pipe else entry
+    if not pipe or isinstance(entry[1], str):
+        return entry
+    from klik.slots.wording import show
+
+    return entry[0], show(pipe, entry[1]), entry[2]
 
 
 def _has_its_ports(settings: "Settings", entry: "PipeEntry") -> bool:

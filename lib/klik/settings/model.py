@@ -115,6 +115,11 @@ class Settings:
                 raise
         return tuple(items)
 
+    def has_pipes(self, slot: int) -> bool:
+        """Whether there is anything in a slot that is not known to have failed."""
+        failures = self.catalog.failures if self.catalog else ()
+        return slot > 0 and any(entry[0] not in failures for entry in self.get("slot%d.pipes" % slot))
+
     def pipe_names(self) -> set[str]:
         return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}
 

@@ -2,19 +2,29 @@
 
 import os
 
-from klik import console
+from micropython import const
+
+from klik import console, modules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from klik.slots.declaration import Pipe
+
+_ROOM = const(20_000)  # with less free, pipes that were only looked at make way
 
 
 class Catalog:
+    before_load: "Callable[[], None] | None" = None
+    """Feeds the watchdog: many pipes in a row take longer than it waits."""
+
     def __init__(self, folder: str) -> None:
         self._folder = folder
         self._files: dict[str, str] = {}  # by pipe name, where it is not the name in lower case
         self._ids: dict[str, int] = {}  # -1 until a user's pipe has been read
         self._loaded: dict[str, Pipe] = {}
+        self.kept: set[str] = set()
         self.failures: dict[str, str] = {}  # why a pipe is bypassed
         self.own: list[str] = []  # the pipes that the user added
         try:
@@ -61,10 +71,16 @@ class Catalog:
         if name in self.failures or name not in self._ids:
             return None
         if name not in self._loaded:
+            if self.before_load:
+                self.before_load()
+            if modules.free() < _ROOM:
+                self.keep_only(self.kept)
+            while modules.load_one("pipe", "slots.declaration"):
+                pass
             from klik.slots.declaration import Pipe
 
             try:
-                pipe = Pipe(name, self)
+                pipe = modules.with_room(Pipe, name, self)
             except (Exception, SystemExit) as error:
                 if isinstance(error, MemoryError) and self._ids[name] >= 0:
                     raise  # it is the settings that ask too much
@@ -85,6 +101,7 @@ class Catalog:
         self._loaded.pop(name, None)
 
     def keep_only(self, names: set[str]) -> None:
+        self.kept = names
         self._loaded = {name: pipe for name, pipe in self._loaded.items() if name in names}
 
     def _read_index(self) -> dict[str, int]:

@@ -8,11 +8,9 @@ state of its pipes outlive a change of routes.
 from micropython import const
 
 from klik import console
-from klik.flow import TAG_SHIFT
 from klik.midi import KIND, KINDS
-from klik.names import port_name, port_number
+from klik.names import port_name
 from klik.node import Node
-from klik.settings import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,28 +19,13 @@ if TYPE_CHECKING:
     from klik.pipe import Send
     from klik.settings.model import Settings
     from klik.slots.declaration import Pipe
-    from klik.slots.players import Player, Usher
+    from klik.slots.players import Usher
     from klik.slots.workshop import Workshop
 
     Pipes = list[tuple[Pipe, bytes]]
 
 MOST_PIPES = const(64)
 _NOTE_ON = const(1)
-
-
-def working_pipes(settings: "Settings", slot: int) -> "Pipes":
-    """A slot's pipes, less those that are bypassed, missing or broken."""
-    pipes = []
-    for name, values, bypassed in settings.get("slot%d.pipes" % slot):
-        pipe = None if bypassed or not settings.catalog else settings.catalog.load(name)
-        if pipe:
-            try:  # saved values may be older than the pipe's file
-                values = pipe.read(values) if isinstance(values, str) else values
-                pipe.check(values)
-                pipes.append((pipe, values))
-            except Mistake as mistake:
-                console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))
-    return pipes
 
 
 class Chain:
@@ -68,16 +51,17 @@ class Chain:
                 console.say_once("%s passes over %d pipes: further slots are left out." % (name, MOST_PIPES))
                 pipes = []
             self.size += len(pipes)
-            self._build_slot(node, pipes, Context(self, running | 1 << slot), after)
+            self._build_slot(node, pipes, running | 1 << slot, after)
 
-    def _build_slot(self, start: Node, pipes: "Pipes", context: "Context", after: Node) -> None:
+    def _build_slot(self, start: Node, pipes: "Pipes", running: int, after: Node) -> None:
         """From the last pipe to the first. `table` has, by kind, what a message does next."""
         table: list[Send] | None = None
+        self.entry_velocity: bytearray | None = None  # a pipe of this slot may ask for it
         for pipe, values in reversed(pipes):
             if table and not pipe.is_simple:
-                after, table = _node(table, after), None
+                after, table = pipes_node(table, after), None
             try:
-                table = self._add_pipe(pipe, values, context, table, after)
+                table, usher = self._add_pipe(pipe, values, running, table, after)
             except MemoryError:
                 raise
             except (Exception, SystemExit) as error:
@@ -85,10 +69,10 @@ class Chain:
                     self._settings.catalog.fail(pipe.name, error)
                 continue
             if not pipe.is_simple:
-                after, table = _node(table, after, pipe.name), None
-                if context._usher:
-                    context._usher.node = after
-        if cell := context._entry_velocity:
+                after, table = pipes_node(table, after, pipe.name), None
+                if usher:
+                    usher.node = after
+        if cell := self.entry_velocity:
             table = table or [self.flow.exit_to(after)] * KINDS
             table[_NOTE_ON] = _noting_velocity(cell, table[_NOTE_ON])
         start.pipes, start.past = table, after
@@ -96,94 +80,33 @@ class Chain:
             start.branches = (after,)
 
     def _add_pipe(
-        self, pipe: "Pipe", values: bytes, context: "Context", table: "list[Send] | None", after: Node
-    ) -> "list[Send]":
+        self, pipe: "Pipe", values: bytes, running: int, table: "list[Send] | None", after: Node
+    ) -> "tuple[list[Send], Usher | None]":
         table = table or [self.flow.exit_to(after)] * KINDS
         handles = pipe.handles(values)
-        context._player = context._usher = None
+        player = usher = context = None
         if pipe.is_simple:
             nexts = [table[kind] for kind in range(KINDS) if handles >> kind & 1] or table
             send = nexts[0] if nexts.count(nexts[0]) == len(nexts) else _by_kind(table)
         elif pipe.may_play:
             from klik.slots.players import Player, Usher
 
-            context._player = Player(self, after)
-            send = context._player.send
+            player = Player(self, after)
+            send = player.send
         else:
             send = self.flow.exit_to(after)
+        if pipe.module.get("CONTEXT"):
+            from klik.slots.context import Context
+
+            context = Context(self, running, player)
         handler = pipe.build(send, context, values)
-        if context._player:
-            context._usher = Usher(self, handler)
-            handler = context._usher.show
-        return [handler if handles >> kind & 1 else table[kind] for kind in range(KINDS)]
+        if player:
+            usher = Usher(self, handler)
+            handler = usher.show
+        return [handler if handles >> kind & 1 else table[kind] for kind in range(KINDS)], usher
 
 
-class Context:
-    """What a pipe that declares `CONTEXT = True` may ask for, while it is being built."""
-
-    def __init__(self, chain: Chain, running: int) -> None:
-        self._chain = chain
-        self._running = running
-        self._player: Player | None = None
-        self._usher: Usher | None = None
-        self._entry_velocity: bytearray | None = None
-
-    def later(self) -> "Callable[[int, int, int, int], None]":
-        """A function `(ms, status, first, second)` that sends a message after a delay."""
-        if not self._player:
-            raise TypeError("this pipe must declare _SENDS_MANY")
-        self._player.prepare()
-        return self._player.later
-
-    def leave(self) -> "Send":
-        """Sends a message to the routes, past all further pipes."""
-        return self._chain.flow.exit_to(self._chain.end)
-
-    def call_slot(self, slot: int, send: "Send") -> "Send":
-        """Sends a message through another slot, then to `send`. A slot that is running is skipped."""
-        if not 1 <= slot <= 8:
-            raise ValueError("there is no slot %d" % slot)
-        if self._running >> slot & 1:
-            return send
-        node = Node()
-        self._chain.work.append((node, slot, self._running, _node([send] * KINDS, self._chain.end)))
-        return self._chain.flow.exit_to(node)
-
-    def is_input(self, name: str) -> bool:
-        """Whether this slot is the one of the input of that name, such as "jack2"."""
-        return port_name(self._chain.port).replace("thru", "jack") == name
-
-    def copy_to(self, name: str = "") -> "Send":
-        """Sends a message into an input, such as "jack2", or again into this one."""
-        if name and port_number(name) < 0:
-            raise ValueError("there is no port " + name)
-        node = Node()
-        self._chain.copies.append((node, port_number(name) if name else None, self._running))
-        return self._chain.flow.exit_to(node)
-
-    def detour(self, index: int, send: "Send") -> "Send":
-        """Sends to `send`, but to the routes of another input of this type, counted from 0."""
-        end, flow = self._chain.end, self._chain.flow
-        end.detours = end.detours or {}
-        tag = (index & 15) + 1
-        end.detours[tag] = Node()
-        way = (flow, tag << TAG_SHIFT)
-
-        def by_detour(status: int, first: int, second: int) -> None:
-            flow, tag = way
-            before, flow.tag = flow.tag, tag
-            send(status, first, second)
-            flow.tag = before
-
-        return by_detour
-
-    def entry_velocity(self) -> bytearray:
-        """A cell whose item 0 is the velocity with which the present note-on entered this slot."""
-        self._entry_velocity = self._entry_velocity or bytearray(1)
-        return self._entry_velocity
-
-
-def _node(table: "list[Send]", past: Node, name: str = "") -> Node:
+def pipes_node(table: "list[Send]", past: Node, name: str = "") -> Node:
     node = Node()
     node.pipes, node.past, node.name = table, past, name
     return node

@@ -12,10 +12,6 @@ if TYPE_CHECKING:
     from klik.slots.catalog import Catalog
 
 
-class DeclarationError(Exception):
-    where = ""
-
-
 class Pipe:
     def __init__(self, name: str, catalog: "Catalog") -> None:
         path = catalog.path_of(name)
@@ -36,12 +32,10 @@ class Pipe:
         # Our pipes that send at most one message for each may call the next pipe directly.
         self.is_simple = not (is_own or self.module.get("_SENDS_MANY"))
         self.may_play = is_own or (not self.is_simple and "CONTEXT" in self.module)  # notes of its own
-        wrong, why = self._first_fault(catalog)
-        if why:
-            error = DeclarationError(why)
-            at = (b"\n" + source).find(b"\n" + wrong.encode())
-            error.where = "line %d" % (source[: max(at, 0)].count(b"\n") + 1)
-            raise error
+        if is_own or self.id != catalog.id_of(name):
+            from klik.slots.inspection import inspect
+
+            inspect(self, catalog, source)
 
     def walk(self, values: "bytes | bytearray") -> "Iterator[tuple[int, Number]]":
         """Each parameter that applies, with its place. A mode is looked at only after it was yielded."""
@@ -55,32 +49,18 @@ class Pipe:
             place += 1
 
     def read(self, text: str) -> bytes:
-        words = text.lower().split()
-        values = bytearray(4)
-        place = -1
-        for place, parameter in self.walk(values):
-            values[place] = self.read_word(parameter, words[place] if place < len(words) else "")
-        if len(words) > place + 1:
-            raise Mistake('%s has a word too many: "%s"' % (self.name, words[place + 1]))
-        return bytes(values)
+        from klik.slots.wording import read
 
-    def read_word(self, parameter: Number, word: str) -> int:
-        try:
-            value = parameter._read(word) if word else parameter.default
-        except ValueError:
-            value = None
-        if value is None or not parameter._allows(value):
-            given = 'cannot be "%s"' % word if word else "is missing"
-            raise Mistake("%s's %s %s: use %s" % (self.name, parameter.name, given, parameter._describe()))
-        return value
+        return read(self, text)
 
     def check(self, values: bytes) -> list[int]:
         """Raise Mistake unless the pipe takes these values; return the ports that they name."""
         ports = []
         for place, parameter in self.walk(values):
             if not parameter._allows(values[place]):
-                words = (self.name, parameter.name, values[place], parameter._describe())
-                raise Mistake("%s's %s cannot be raw %02X: use %s" % words)
+                from klik.slots.wording import refusal
+
+                raise refusal(self, parameter, "cannot be raw %02X" % values[place])
             if isinstance(parameter, Port):
                 ports.append(parameter._kind | values[place])
         if "check" in self.module:
@@ -90,54 +70,26 @@ class Pipe:
                 raise Mistake("%s: %s" % (self.name, error))
         return ports
 
-    def show(self, values: bytes) -> "str | bytes":
-        """The values in words; as they are, where words would lose an unused byte."""
-        try:
-            self.check(values)
-        except Mistake:
-            return values
-        words = [parameter._show(values[place]) for place, parameter in self.walk(values)]
-        return values if any(values[len(words) :]) else " ".join(words)
-
     def handles(self, values: bytes) -> int:
         handles = self.module["HANDLES"]
         return int(handles(*self._arguments(values)) if callable(handles) else handles) & EVERYTHING
 
-    def build(self, send: "Send", context: "Context", values: bytes) -> "Send":
+    def build(self, send: "Send", context: "Context | None", values: bytes) -> "Send":
         arguments = self._arguments(values)
         if "build" not in self.module:
             from klik.slots.objects import adapt
 
-            return adapt(self.module["transform"], send, arguments)
-        handler: Send = self.module["build"](
-            send, *([context] if self.module.get("CONTEXT") else []) + arguments
-        )
+            return adapt(self.module["transform"], send, arguments, self.handles(values))
+        handler: Send = self.module["build"](send, *([context] if context else []) + arguments)
         if not callable(handler):
             raise TypeError("build must return a function")
         return handler
 
     def _arguments(self, values: bytes) -> "list[Any]":
-        return list(values[: _width(self.parameters)])
-
-    def _first_fault(self, catalog: "Catalog") -> tuple[str, str]:
-        """The declaration that is wrong, and how."""
-        owner = catalog.name_of(self.id) if self.id != -1 else ""
-        if owner not in ("", self.name):
-            return "ID", "ID 0x%02X belongs to %s: choose a free one from 0x40 to 0x7E" % (self.id, owner)
-        if not owner and not (type(self.id) is int and 0 <= self.id < 0x7F):
-            return "ID", "it needs an ID from 0x40 to 0x7E"
-        if len(self.name) > 16 or " " in self.name or "," in self.name:
-            return "", "a pipe's file name has at most 16 letters, and no space or comma"
-        if not (isinstance(self.module.get("HANDLES"), int) or callable(self.module.get("HANDLES"))):
-            return "HANDLES", "it needs HANDLES, such as NOTES"
-        if not isinstance(self.parameters, (tuple, list)) or _width(self.parameters) > 4:  # noqa: UP038
-            return "PARAMETERS", "PARAMETERS is a tuple of at most four, each 0 to 127, like (Number('by'),)"
-        if not callable(self.module.get("build") or self.module.get("transform")):
-            return "", "it needs a function named build or transform"
-        return "", ""
+        return list(values[: width_of(self.parameters)])
 
 
-def _width(parameters: "tuple[Number, ...]") -> int:
+def width_of(parameters: "tuple[Number, ...]") -> int:
     """How many bytes the longest choice of modes takes."""
     width = 0
     for parameter in parameters:
@@ -145,6 +97,6 @@ def _width(parameters: "tuple[Number, ...]") -> int:
         if isinstance(parameter, Modes):
             longest = 0
             for following in parameter._following:
-                longest = max(longest, _width(following))
+                longest = max(longest, width_of(following))
             width += longest
     return width

@@ -4,7 +4,8 @@ from micropython import const
 
 from klik import console
 from klik.flow import Flow
-from klik.slots.chain import Chain, working_pipes
+from klik.settings import Mistake
+from klik.slots.chain import Chain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,21 +46,40 @@ class Workshop:
 
     def pipes_of(self, slot: int) -> "Pipes":
         if slot not in self._pipes:
-            self._pipes[slot] = working_pipes(self._settings, slot)
+            self._pipes[slot] = _working_pipes(self._settings, slot)
         return self._pipes[slot]
 
-    def chain(self, ports: tuple[int, ...], slot: int, running: int) -> "Chain | None":
+    def chain(self, ports: tuple[int, ...], slot: int, running: int) -> Chain:
+        """It may yet have to be built."""
         key = (ports, slot, running)
         if key not in self._chains:
-            if self._built >= MOST_BUILT:
-                console.say_once(
-                    "The slots and their copies need over %d pipes: some are left out." % MOST_BUILT
-                )
-                return None
             chain = self._running.get(key)
             if not chain or any(self.pipes_of(slot) != pipes for slot, pipes in chain.slots.items()):
                 chain = Chain(self, self._settings, ports[0], running)
-                chain.build(self.pipes_of)
             self._built += chain.size
             self._chains[key] = chain
         return self._chains[key]
+
+    def build(self, chain: Chain) -> None:
+        if chain.work and self._built >= MOST_BUILT:
+            console.say_once("The slots and their copies need over %d pipes: some are left out." % MOST_BUILT)
+            chain.build(lambda slot: [])
+        elif chain.work:
+            chain.build(self.pipes_of)
+            self._built += chain.size
+
+
+def _working_pipes(settings: "Settings", slot: int) -> "Pipes":
+    """A slot's pipes, less those that are bypassed, missing or broken."""
+    pipes = []
+    catalog = settings.catalog
+    for name, values, bypassed in settings.get("slot%d.pipes" % slot):
+        if catalog and not bypassed and (pipe := catalog.load(name)):
+            catalog.kept.add(name)
+            try:  # saved values may be older than the pipe's file
+                values = pipe.read(values) if isinstance(values, str) else values
+                pipe.check(values)
+                pipes.append((pipe, values))
+            except Mistake as mistake:
+                console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))
+    return pipes

@@ -2,6 +2,7 @@
 
 from micropython import const
 
+from klik import modules
 from klik.source import alone
 
 TYPE_CHECKING = False
@@ -38,6 +39,7 @@ class CommandReader:
             self._hand_back()
         elif complete:
             if not self._session:
+                modules.load_one("sysex.session")
                 from klik.sysex.session import Session
 
                 self._session = Session(self._device, self._port)

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from klik import VERSION, console, modules
+from klik import console, modules
 from klik.loop import Job
 from klik.settings import Mistake
 from klik.source import Source
@@ -65,6 +65,7 @@ class Session(Job):
             code = GENERAL
         if code is not None and device.acks and not older:
             self._reply(HEADER + bytes((6, 3, code)))
+        self._port.inlet.slow_down(self._port.outlet)
 
     def step(self, now: int) -> None:
         replies = self._replies
@@ -85,7 +86,8 @@ class Session(Job):
         if len(body) == 4 and body[3] in _OLDER_ACTIONS and (body[3] != 9 or body.startswith(AVR_HEADER)):
             self._act(_OLDER_ACTIONS[body[3]])
         else:
-            self._device.change(modules.with_room(_values_of, self._device.settings, body, True) or {})
+            values = modules.with_room(_values_of, self._device.settings, body, True)
+            self._device.change(values or {})
 
     def _newer(self, body: bytes) -> "int | None":
         """The code to acknowledge with, if any."""
@@ -103,31 +105,16 @@ class Session(Job):
         return self._act(body[4]) if len(body) == 5 else GENERAL
 
     def _act(self, action: int) -> "int | None":
-        device = self._device
-        if action == 1:
-            major, minor, patch = (int(part) for part in VERSION.split("."))
-            self._reply(b"\x7e\x7f\6\2\x77\0\1\0\x78" + bytes((major, minor * 10 + patch, 0, 0)))
-        elif action == 2:
-            device.acks = not device.acks
-            return DONE
-        elif action == 6:
-            device.saver.schedule(device.loop.now)
-            device.saver.save()
-            return DONE
-        elif action == 8:
-            device.open_menu()
-        elif action in (0, 4, 9):
-            if action == 4:
-                device.adopt({})
-                device.saver.schedule(device.loop.now)
-            device.restart(to_bootloader=action == 9)
-        else:
-            return GENERAL
-        return None
+        modules.load_one("sysex.actions")
+        from klik.sysex.actions import act
+
+        return act(self._device, action, self._reply)
 
     def _reply(self, reply: "bytes | Iterator[list[int]]") -> None:
         inlet, outlet = self._port.inlet, self._port.outlet
-        if len(self._replies) < _MOST_WAITING:
+        if inlet.patient and not self._replies and isinstance(reply, bytes):
+            self._send(reply)  # at once, so that the output fills and holds the sender back
+        elif len(self._replies) < _MOST_WAITING:
             self._replies.append(reply)
             self.step(0)
         else:

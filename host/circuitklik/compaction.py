@@ -1,0 +1,126 @@
+"""Shortens the firmware's source for a board, where every name that is compiled stays in RAM for good.
+
+Only what cannot change its meaning goes: docstrings, annotations, the imports that serve them, the
+names of private constants, and the length of local names. Published minifiers keep the names of
+arguments and do not know `const`, and those are most of the gain.
+"""
+
+import ast
+import builtins
+import string
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+_FIRMWARE = "lib/klik/"
+# A pipe may name the arguments of these.
+_PUBLIC = ("lib/klik/pipe.py", "lib/klik/slots/context.py")
+_NOTICE = "# Shortened by `klik install`. `klik install --as-written` copies the source that people read.\n"
+
+
+def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A drive's files, by name, with those of the firmware shortened."""
+    trees = {name: ast.parse(data) for name, data in files.items() if name.endswith(".py")}
+    ours = {name: tree for name, tree in trees.items() if name.startswith(_FIRMWARE)}
+    keywords = {
+        node.arg for tree in ours.values() for node in ast.walk(tree) if isinstance(node, ast.keyword)
+    }
+    result = dict(files)
+    for name, tree in ours.items():
+        _Stripper().visit(tree)
+        reserved = {*keywords, *dir(builtins), *_globals(tree)}
+        for function in _outermost_functions(tree):
+            arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
+            _shorten_locals(function, reserved | arguments if name in _PUBLIC else reserved)
+        result[name] = (_NOTICE + ast.unparse(ast.fix_missing_locations(tree)) + "\n").encode()
+    return result
+
+
+class _Stripper(ast.NodeTransformer):
+    def __init__(self) -> None:
+        self._constants: dict[str, int] = {}
+
+    def generic_visit(self, node: ast.AST) -> ast.AST:
+        super().generic_visit(node)
+        if getattr(node, "body", None) == [] and not isinstance(node, ast.Module):
+            node.body = [ast.Pass()]  # type: ignore[attr-defined]
+        return node
+
+    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
+        return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
+
+    def visit_If(self, node: ast.If) -> ast.AST | list[ast.AST]:
+        if ast.unparse(node.test) == "TYPE_CHECKING":
+            return [self.visit(statement) for statement in node.orelse]
+        return self.generic_visit(node)
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        self.generic_visit(node)
+        match node:
+            case ast.Assign([ast.Name("TYPE_CHECKING")]):
+                return None
+            case ast.Assign([ast.Name("AS_WRITTEN")]):
+                node.value = ast.Constant(False)
+            case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"), [ast.Constant(int(value))])):
+                if name.startswith("_"):
+                    self._constants[name] = value
+                    return None
+        return node
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+        return ast.Assign([self.visit(node.target)], self.visit(node.value)) if node.value else None
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return ast.Constant(self._constants[node.id]) if node.id in self._constants else node
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        node.annotation = None
+        return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+
+def _outermost_functions(scope: ast.AST) -> Iterator[ast.FunctionDef]:
+    for node in ast.iter_child_nodes(scope):
+        if isinstance(node, ast.FunctionDef):
+            yield node
+        else:
+            yield from _outermost_functions(node)
+
+
+def _globals(scope: ast.AST) -> Iterator[str]:
+    """The names that a module binds outside its functions and classes, or by any import."""
+    yield from (
+        node.asname or node.name.split(".")[0] for node in ast.walk(scope) if isinstance(node, ast.alias)
+    )
+    for statement in ast.iter_child_nodes(scope):
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            yield statement.name
+        else:
+            yield from _bound(statement)
+
+
+def _bound(scope: ast.AST) -> Iterator[str]:
+    for node in ast.walk(scope):
+        match node:
+            case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(_, str(name)):
+                yield name
+
+
+def _shorten_locals(function: ast.FunctionDef, reserved: set[str | None]) -> None:
+    """A name gets the same new name in all nested scopes, so what hid or shared it still does."""
+    reserved = reserved | {node.name for node in ast.walk(function) if isinstance(node, ast.FunctionDef)}
+    letters = chain(string.ascii_lowercase, (letter + "_" for letter in string.ascii_lowercase))
+    old = (name for name in dict.fromkeys(_bound(function)) if name not in reserved)
+    new = dict(zip(old, (letter for letter in letters if letter not in reserved), strict=False))
+    for node in ast.walk(function):
+        match node:
+            case ast.Name():
+                node.id = new.get(node.id, node.id)
+            case ast.arg():
+                node.arg = new.get(node.arg, node.arg)
+            case ast.ExceptHandler(name=str(name)):
+                node.name = new.get(name, name)
+            case ast.Nonlocal():
+                node.names = [new.get(name, name) for name in node.names]

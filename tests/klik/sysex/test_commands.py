@@ -141,13 +141,7 @@ def test_the_web_configurators_burst(make_sim):
     assert commands("0F 01 01 00 00 03") in sim.send("cable1", DUMP)["cable1"]
 
 
-@pytest.mark.parametrize(
-    ("port", "pairs"),
-    [
-        pytest.param("cable1", 400, marks=pytest.mark.xfail(strict=True, reason="one reply a step")),
-        ("jack1", 100),
-    ],
-)
+@pytest.mark.parametrize(("port", "pairs"), [("cable1", 400), ("jack1", 100)])
 def test_each_command_of_a_burst_is_acknowledged_in_order(sim, port, pairs):
     burst = commands("0E 02 01", "0E 03 09") + " "
     assert sim.send(port, f"{ACKS} {burst * pairs}") == {port: " ".join([ack(0), *[ack(0), ack(3)] * pairs])}

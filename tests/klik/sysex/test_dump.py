@@ -148,10 +148,7 @@ def what_exists(dump):
     return re.findall("F0.*?F7", re.sub(f"F0 77 77 78 ({absent}|{empty})", "", " ".join(dump)))
 
 
-@pytest.mark.parametrize(
-    "port",
-    ["cable1", pytest.param("jack1", marks=pytest.mark.xfail(strict=True, reason="the UART overruns"))],
-)
+@pytest.mark.parametrize("port", ["cable1", "jack1"])
 def test_the_originals_dumps_restore_one_over_the_other(sim, port):
     ours = commands("60 00"), commands("11 00 01 7F"), commands("60 7F")
     names = [*ORIGINALS, "varied-4"] if port == "cable1" else ["varied-1"]

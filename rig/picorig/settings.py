@@ -66,7 +66,7 @@ EACH_PIPE = {
         "VLCURV2 0 0 127 100",
         "VLCURV3 medium",
         "NOTERNG C1 B4",
-        "SCALE C# major",
+        "SCALE D major",
         "CHANCPY 1 2 2",
         "LOOPBCK cable voice 3",
         "CHORD major",

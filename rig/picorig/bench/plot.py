@@ -11,7 +11,7 @@ from picorig.bench.libraries import LIBRARIES
 from picorig.bench.report import OURS, Figures
 
 _LOADS = ("jack-to-usb", "usb-to-jack", "4-in", "4-in-4-out")
-_STEPS = 100
+_STEPS = 50
 _COLOURS = dict(zip((OURS, *LIBRARIES), ("#0072b2", "#d55e00", "#009e73"), strict=True))
 
 
@@ -25,11 +25,12 @@ def draw(path: Path, figures: Figures) -> None:
             if figure.latencies_ms:
                 axes.plot(*_outline(figure.latencies_ms), color=_COLOURS[name], label=name)
             else:
-                axes.plot([], [], color=_COLOURS[name], linestyle="none", label=f"{name} {figure.text}")
+                axes.plot([], [], linestyle="none", label=f"{name} {figure.text.partition(',')[0]}")
         axes.set_title(load, fontsize="medium")
         axes.set_xlim(left=0)
         axes.set_ylim(0, 1.03)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.locator_params(nbins=4)
         axes.grid(alpha=0.3)
         axes.legend(loc="lower right", fontsize="small")
     # Text stays text, and the same figures give the same file.

@@ -10,6 +10,7 @@ import hashlib
 import itertools
 import os
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -30,6 +31,8 @@ _USUAL_CLUSTER = 1024
 _WAITING = b'print("CircuitKlik is being installed. If that was cut off, run `klik install` again.")\n'
 _NOT_WORTH_KEEPING = (b"", b'print("Hello World!")', _WAITING.strip())
 
+Preparation = Callable[[dict[str, bytes]], dict[str, bytes]]
+"""Turns the shipped files, by name, into those that go on the drive."""
 Step = tuple[str, bytes | None]
 """A file's name on the drive, and what it is to hold; None removes it."""
 
@@ -43,9 +46,9 @@ class Plan:
     keeps_settings: bool = False
 
 
-def install(drive: Path, report: Report, as_written: bool = False) -> Plan:
+def install(drive: Path, report: Report, prepare: Preparation = compacted) -> Plan:
     try:
-        plan = _plan(drive, as_written)
+        plan = _plan(drive, prepare)
         _check_room(drive, plan.steps)
     except OSError as error:
         raise KlikError(f"Cannot read {error.filename or drive}: {_explain(error)}.") from error
@@ -66,10 +69,8 @@ def install(drive: Path, report: Report, as_written: bool = False) -> Plan:
     return plan
 
 
-def _plan(drive: Path, as_written: bool) -> Plan:
-    wanted = {name: path.read_bytes() for name, path in shipped_files().items()}
-    if not as_written:
-        wanted = compacted(wanted)
+def _plan(drive: Path, prepare: Preparation) -> Plan:
+    wanted = prepare({name: path.read_bytes() for name, path in shipped_files().items()})
     record = "".join(f"{_digest(data)} {name}\n" for name, data in wanted.items()).encode()
     recorded = _read_record(drive)
     plan = Plan(keeps_settings=bool((_contents(drive / _SETTINGS) or b"").strip()))
@@ -95,7 +96,7 @@ def _plan(drive: Path, as_written: bool) -> Plan:
 
 
 def _is_firmware(name: str, wanted: dict[str, bytes]) -> bool:
-    return name.startswith(_FIRMWARE) and name in wanted
+    return name.startswith(_FIRMWARE) and (name in wanted or name.removesuffix("py") + "mpy" in wanted)
 
 
 def _is_script(name: str) -> bool:
@@ -117,7 +118,7 @@ def _stale(drive: Path, wanted: dict[str, bytes], recorded: dict[str, str]) -> l
         for name in sorted(path.relative_to(drive).as_posix() for path in paths)
         if name.lower() not in shipped
         and "__pycache__" not in name
-        and (name in recorded or name.startswith(_FIRMWARE))
+        and (name in recorded or name.startswith(_FIRMWARE) or name.removesuffix("py") + "mpy" in wanted)
     ]
     return stale + [_RUNS_INSTEAD] * (drive / _RUNS_INSTEAD).is_file()
 

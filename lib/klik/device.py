@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from klik.slots.catalog import Catalog
 
 _BUS_RESTART_MS = const(1500)  # the rest of a dump may follow the command
+_TO_STAY_EDITABLE = const(18_000)  # bytes of heap, to compile the code that takes a pipe out again
 _NOT_ROUTING = (".bpm", ".fps", ".start_stop", ".product", ".vid", ".pid", ".idle_seconds")
 
 
@@ -61,7 +62,7 @@ class Device:
             self.catalog.keep_only(set())
             console.say("There is not enough memory for the slots: routing without them.")
             self._follow([""])
-        self.catalog.keep_only(self.router.pipe_names())
+        self.catalog.keep_only(set(self.router.pipes()))
         if after_a_crash:
             self.panic()
         self._thru.tend(self.loop.now)
@@ -82,15 +83,20 @@ class Device:
         before = settings.changes
         keys = [key for key in set(before) | set(changes) if before.get(key) != changes.get(key)]
         settings.changes = changes
+        built = len(self.router.pipes())
+        undo = [key for key in keys if key.startswith("clock")]
         try:
             if keys:
                 modules.with_room(self._follow, keys)
+            if len(self.router.pipes()) > built and not modules.has_room(_TO_STAY_EDITABLE):
+                undo = keys
+                raise MemoryError
         except MemoryError:
             settings.changes = before
-            self._follow([key for key in keys if key.startswith("clock")])
+            self._follow(undo)
             raise _no_memory()
         finally:
-            self.catalog.keep_only(self.router.pipe_names())
+            self.catalog.keep_only(set(self.router.pipes()))
         if any(key.startswith("usb.") for key in keys):
             modules.load_one("startup")
             from klik.startup import check_usb
@@ -108,7 +114,6 @@ class Device:
 
     def open_menu(self) -> None:
         if not self.menu:
-            modules.load_one("menu.shell")
             from klik.menu.shell import Shell
 
             self.menu = Shell(self)
@@ -173,5 +178,5 @@ class Device:
 
 
 def _no_memory() -> Mistake:
-    console.say("A change is refused: there is not enough memory for it.")
+    console.say("A change is refused: there is not enough memory for it. settings.toml can hold more.")
     return Mistake("there is not enough memory for that")

@@ -225,7 +225,7 @@ class Inlet(Source):
 
     def tend(self, now: int) -> None:
         """Notice silence. Being held back is not silence."""
-        waiting = self.held_by and self.must_wait()  # a jack's driver never asks, so never clears it
+        waiting = self.held_by and self.must_wait()
         if self.heard or waiting:
             self.heard = False
             self.heard_at = now

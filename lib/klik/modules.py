@@ -17,7 +17,15 @@ if TYPE_CHECKING:
 
 # All of `klik.settings` and `klik.sysex` may go, but for what holds state or is held by what does.
 _RESIDENT = ("settings.model", "settings.schema", "sysex.protocol", "sysex.reader", "sysex.session")
-_PASSING = ("assembly", "startup", "words", "ports.hardware", "slots.wording", "slots.inspection")
+_PASSING = (
+    "assembly",
+    "startup",
+    "words",
+    "ports.hardware",
+    "slots.wording",
+    "slots.inspection",
+    "ports.pio_programs",
+)
 
 many_names = AS_WRITTEN and hasattr(gc, "mem_free")
 """More may be imported than CircuitPython's table of names has room for."""
@@ -53,6 +61,13 @@ def free() -> int:
         return 1 << 29
     gc.collect()
     return int(gc.mem_free())
+
+
+def has_room(size: int) -> bool:
+    if free() < size:
+        make_room()
+        return free() >= size
+    return True
 
 
 def make_room() -> None:

@@ -2,7 +2,7 @@
 
 import gc
 
-from klik import console
+from klik import console, modules
 from klik.midi import PEDAL
 from klik.network import Network
 from klik.source import no_keys
@@ -54,10 +54,10 @@ class Router:
             self._workshop = Workshop(self.flow(), self.settings, self._jobs)
         return self._workshop
 
-    def pipe_names(self) -> set[str]:
-        """Those that are built into a way."""
+    def pipes(self) -> list[str]:
+        """The name of each pipe that is built into a way."""
         chains = [chain for network in self._networks for chain in network.chains]
-        return {pipe.name for chain in chains for pipes in chain.slots.values() for pipe, _ in pipes}
+        return [pipe.name for chain in chains for pipes in chain.slots.values() for pipe, _ in pipes]
 
     def clocks_run(self) -> list[bool]:
         get = self.settings.get
@@ -108,7 +108,7 @@ class Router:
 
     def _set_bridged(self, bridged: bool) -> None:
         self.bridged = bridged
-        self.rebuild()
+        modules.with_room(self.rebuild)
 
     def _switch(self, network: Network) -> None:
         pool = self.panel.pool

@@ -1,6 +1,7 @@
 """`klik install`: the firmware onto a CIRCUITPY drive."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -22,9 +23,17 @@ def install(
         bool,
         typer.Option("--as-written", help="Copy the source unshortened: readable, but slower and larger."),
     ] = False,
+    mpy_cross: Annotated[
+        Path | None,
+        typer.Option(
+            help="CircuitPython's own mpy-cross, to compile with: the fastest start and the most room."
+        ),
+    ] = None,
 ) -> None:
     """Copy the firmware to a board. Your settings and your own pipes stay."""
     from circuitklik import installer
+    from circuitklik.compaction import compacted
+    from circuitklik.compilation import compiled
     from circuitklik.terminal import progress, say, warn
 
     drive = drive or circuitpy.find_drive()
@@ -37,8 +46,13 @@ def install(
     if (version := circuitpy.major_version(drive)) and version < _MADE_FOR_CIRCUITPYTHON:
         warn(f"This board has CircuitPython {version}: update it to {_MADE_FOR_CIRCUITPYTHON} or later.")
 
+    if as_written and mpy_cross:
+        raise KlikError("--as-written and --mpy-cross exclude each other: give one.")
+    prepare: installer.Preparation = dict if as_written else compacted
+    if mpy_cross:
+        prepare = partial(compiled, mpy_cross)
     with progress() as report:
-        plan = installer.install(drive, report, as_written)
+        plan = installer.install(drive, report, prepare)
     for name, copy in plan.copies.items():
         say(f"Your {name} is kept as {copy}.")
     if not (plan.written or plan.removed):

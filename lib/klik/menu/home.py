@@ -35,6 +35,9 @@ FOR_SLOTS = FOR_NOTES + " slots.chain pipe slots.declaration slots.workshop"
 
 def run(shell: "Shell") -> "Page":
     key = "?"
+    yield None
+    load_one()  # the first call makes room for names, which takes a step of its own
+    yield None
     while True:
         absent = [name for name in FOR_SLOTS.split() if "klik." + name not in sys.modules]
         fault = ""

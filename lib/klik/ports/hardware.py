@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from klik.ports.port import Driver, Port
     from klik.settings.model import Settings
 
-_REFUSALS = (ValueError, OSError, RuntimeError, ImportError, NotImplementedError, MemoryError)
+_REFUSALS = (ValueError, OSError, RuntimeError, ImportError, NotImplementedError)
 
 
 def open_ports(settings: "Settings") -> Panel:
@@ -36,11 +36,11 @@ def open_ports(settings: "Settings") -> Panel:
     for number in sorted(jacks, key=lambda number: (settings.has_own_pins(number), number)):
         port = panel.add(number, running_status=True)
         _attempt(port_name(number), _open_jack, panel, port, settings, port_name(number), uarts)
-    if settings.get("bus.enabled"):
+    _open_cables(panel, settings.cables)
+    if settings.get("bus.enabled"):  # last, as it takes what memory is left
         _attempt("The bus", _open_bus, panel, settings)
     for number in jacks:
         panel.ports[number].led = open_led(settings, port_name(number))
-    _open_cables(panel, settings.cables)
     return panel
 
 
@@ -57,6 +57,8 @@ def open_led(settings: "Settings", table: str) -> "DigitalInOut | None":
 def _attempt(what: str, open_it: "Callable[..., None]", *arguments: object) -> None:
     try:
         open_it(*arguments)
+    except MemoryError:
+        console.say("%s is off: there is not enough memory for it." % what)
     except _REFUSALS as error:
         console.say("%s is off: %s. Check its pins in settings.toml." % (what, error))
 

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from klik import console
+from klik import console, modules
 from klik.names import JACK
 from klik.ports import pins
 from klik.ports.bus import BAUD, Line
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
     from klik.settings.model import Settings
 
+_PER_JACK = const(2100)  # bytes of heap
+_PER_LINE = const(3200)
+_SPARE = const(12_000)
 _MASTER = const(4)
 _STARTING_MS = const(3000)
 _NAGGING_MS = const(10_000)
@@ -93,6 +96,11 @@ class Master(Driver):
         each, frames = settings.local_jacks, 0
         for first in range(each, settings.bus_jacks, each or 1):
             jacks = range(first, min(first + each, settings.bus_jacks))
+            if modules.free() < _SPARE + _PER_JACK * len(jacks) + _PER_LINE * (len(self._boards) + 1):
+                console.say(
+                    "There is not enough memory for jack%d and up: their boards are left out." % (first + 1)
+                )
+                break
             lanes: list[Lane] = [RemoteJack(panel.add(JACK + jack)) for jack in jacks]
             self._boards.append(_Board(_MASTER + first // each, jacks, lanes))
             frames += frames_per_pass(len(lanes))

@@ -132,4 +132,4 @@ class Settings:
             values = pipe.read(values)
         for port in pipe.check(values):
             self.require(port)
-        return name, values, bypassed
+        return pipe.name, values, bypassed

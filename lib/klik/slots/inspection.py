@@ -12,6 +12,8 @@ class DeclarationError(Exception):
 
 
 def inspect(pipe: Pipe, catalog: "Catalog", source: bytes) -> None:
+    if "transform" in pipe.module:
+        __import__("adafruit_midi.midi_message")  # now, while the heap has the room that it takes
     wrong, why = _first_fault(pipe, catalog)
     if why:
         error = DeclarationError(why)

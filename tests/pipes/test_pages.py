@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from patching import PIPES, command, complaints, on_jack2
+from patching import PIPES, command, complaints, on_jack2, plugin
 
 DOCS = PIPES.parent / "docs"
 PAGE = (DOCS / "write-a-pipe.md").read_text("utf-8")
@@ -48,9 +48,10 @@ def test_the_console_line_of_a_fault(make_sim):
 
 
 def test_the_page_names_all_that_a_pipe_can_use(make_sim):
-    sim = make_sim(settings=on_jack2("ECHO 1"))
-    imported = {"TYPE_CHECKING", "KIND_NAMES"}
-    names = {*vars(sim.module("klik.pipe")), *vars(sim.module("klik.slots.chain").Context)} - imported
+    lister = plugin("pass", setup="import klik.pipe; print('names:', *dir(klik.pipe) + dir(context))")
+    sim = make_sim(settings=on_jack2("LISTER"), files={"pipes/lister.py": lister})
+    names = set(re.search("names: (.*)", sim.console())[1].split()) - {"TYPE_CHECKING", "KIND_NAMES"}
+    assert {"NOTES", "later"} < names
     assert [name for name in names if name[0] != "_" and not re.search(rf"`{name}\b", PAGE)] == []
 
 

@@ -3,7 +3,6 @@
 from adafruit_midi.midi_message import MIDIMessage
 
 from klik.midi import KIND
-from klik.pipe import EVERYTHING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,9 +28,7 @@ _CLASSES = (
 _SEVERAL = (list, tuple, type(letter for letter in ""))  # the last is a generator
 
 
-def adapt(
-    transform: "Callable[..., Any]", send: "Send", values: list[int], handles: int = EVERYTHING
-) -> "Send":
+def adapt(transform: "Callable[..., Any]", send: "Send", values: list[int], handles: int) -> "Send":
     classes = {
         KIND[status]: getattr(__import__("adafruit_midi." + module, None, None, (name,)), name)
         for status, module, name in _CLASSES

@@ -25,9 +25,11 @@ class _Guard:
         self._watching = False
 
     def start(self) -> None:
-        if not self._watching and threading.current_thread() is threading.main_thread():
+        if threading.current_thread() is not threading.main_thread():
+            return
+        signal.signal(_SIGNAL, self._break_in)  # each time, as the program may have replaced it
+        if not self._watching:
             self._watching = True
-            signal.signal(_SIGNAL, self._break_in)
             threading.Thread(target=self._watch, name="hang guard", daemon=True).start()
 
     def _watch(self) -> None:

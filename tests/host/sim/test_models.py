@@ -1,8 +1,11 @@
 """The models keep the limits and traps of CircuitPython on a Pico. Each test is a code.py of its own."""
 
+import signal
 from textwrap import dedent
 
 import pytest
+
+from circuitklik.sim import hangs
 
 PRELUDE = """\
 import array, board, busio, microcontroller, rp2pio, supervisor, time, usb_cdc, usb_midi
@@ -148,6 +151,7 @@ def test_what_circuitpython_lacks_or_forbids_is_refused(run):
 
 
 def test_the_watchdog_resets_a_loop_that_never_calls_the_hardware(run):
+    signal.signal(hangs._SIGNAL, signal.SIG_IGN)  # a new board puts the guard's handler back
     sim = run("""
         import watchdog
         if microcontroller.cpu.reset_reason is microcontroller.ResetReason.POWER_ON:

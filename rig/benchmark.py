@@ -20,7 +20,7 @@ DOCS = RIG.parent / "docs"
 def main() -> int:
     options = _parse_arguments()
     with TemporaryDirectory() as scratch:
-        drive = options.drive or fill_drive(Path(scratch, report.OURS))
+        drive = options.drive or fill_drive(Path(scratch, report.OURS), options.as_written)
         ours = [Run(name, report.OURS, drive, LOADS[name]) for name in options.loads or LOADS]
         runs = ours if options.alone or options.profile else ours + _loops(ours, Path(scratch))
         Runner(options.uf2, options.seconds, options.profile).measure(runs, options.jobs)
@@ -44,6 +44,7 @@ def _parse_arguments() -> argparse.Namespace:
     parser.add_argument("uf2", type=Path, help="CircuitPython for the Raspberry Pi Pico")
     parser.add_argument("loads", nargs="*", metavar="LOAD", help=f"default: all of {', '.join(LOADS)}")
     parser.add_argument("--alone", action="store_true", help="leave out the forwarding loops")
+    parser.add_argument("--as-written", action="store_true", help="run the source as it is, not shortened")
     parser.add_argument("--drive", type=Path, help="a CIRCUITPY folder, in place of the project's firmware")
     parser.add_argument("--seconds", type=float, help="how long to play each load")
     parser.add_argument("--profile", action="store_true", help="show the time and allocations of each line")
@@ -56,9 +57,8 @@ def _parse_arguments() -> argparse.Namespace:
         parser.error(f"{options.drive} is no CIRCUITPY folder: it has no code.py")
     if unknown := [load for load in options.loads if load not in LOADS]:
         parser.error(f"there is no load {unknown[0]}; choose from {', '.join(LOADS)}")
-    if options.write and (
-        options.loads or options.seconds or options.drive or options.alone or options.profile
-    ):
+    narrowed = (options.loads, options.seconds, options.drive, options.alone, options.profile)
+    if options.write and (any(narrowed) or options.as_written):
         parser.error("--write takes the whole benchmark as it is: of the other options only --jobs fits")
     if (options.seconds is not None and not 0.01 <= options.seconds <= 3600) or options.jobs < 1:
         parser.error("--seconds is from 0.01 to 3600, and --jobs at least 1")

@@ -1,9 +1,9 @@
 """CircuitKlik on the emulated Pico: its drive, its pins, starting it, and its console."""
 
 import re
-import shutil
 from pathlib import Path
 
+from circuitklik.compaction import compacted
 from circuitklik.drive import shipped_files
 from picorig.pico import Files, Pico, RigError
 
@@ -15,11 +15,12 @@ _LONGEST_BOOT_MS = 20_000
 _ANSWER_MS = 150  # the console is looked at every 100 ms at the least
 
 
-def fill_drive(folder: Path) -> Path:
-    """Copy what belongs on CIRCUITPY."""
-    for name, source in shipped_files().items():
+def fill_drive(folder: Path, as_written: bool = False) -> Path:
+    """Write what `klik install` puts on CIRCUITPY."""
+    files = {name: source.read_bytes() for name, source in shipped_files().items()}
+    for name, data in (files if as_written else compacted(files)).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(source, folder / name)
+        (folder / name).write_bytes(data)
     return folder
 
 

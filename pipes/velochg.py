@@ -28,7 +28,7 @@ def check(mode: int, first: int, second: int) -> None:
 
 def build(send: Send, mode: int, first: int, second: int) -> Send:
     if mode >= 2:
-        return velocities(send, [(first, old + first, old - first, old // 2)[mode - 2] for old in range(128)])
+        return velocities(send, ((first, old + first, old - first, old // 2)[mode - 2] for old in range(128)))
     passes = bytes(not old or (first <= old <= second) != mode for old in range(128))
 
     def by_velocity(status: int, note: int, velocity: int) -> None:

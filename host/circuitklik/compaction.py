@@ -1,7 +1,7 @@
 """Shortens the firmware's source for a board, where every name that is compiled stays in RAM for good.
 
 Only what cannot change its meaning goes: docstrings, annotations, the imports that serve them, the
-names of private constants, and the length of local names. Published minifiers keep the names of
+names of constants, and the length of local names. Published minifiers keep the names of
 arguments and do not know `const`, and those are most of the gain.
 """
 
@@ -25,8 +25,9 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
         node.arg for tree in ours.values() for node in ast.walk(tree) if isinstance(node, ast.keyword)
     }
     result = dict(files)
+    constants = {name: dict(filter(None, map(_constant, tree.body))) for name, tree in ours.items()}
     for name, tree in ours.items():
-        _Stripper().visit(tree)
+        _Stripper(constants[name], constants).visit(tree)
         reserved = {*keywords, *dir(builtins), *_globals(tree)}
         for function in _outermost_functions(tree):
             arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
@@ -35,9 +36,33 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
     return result
 
 
+def _constant(statement: ast.stmt) -> tuple[str, int] | None:
+    match statement:
+        case ast.Assign(
+            [ast.Name(name)], ast.Call(ast.Name("const"), [ast.Constant() | ast.UnaryOp() as value])
+        ):
+            return name, ast.literal_eval(value)
+    return None
+
+
 class _Stripper(ast.NodeTransformer):
-    def __init__(self) -> None:
-        self._constants: dict[str, int] = {}
+    """Puts each constant's value in place of its name, so that no module has to import it."""
+
+    def __init__(self, own: dict[str, int], by_file: dict[str, dict[str, int]]) -> None:
+        self._constants = dict(own)
+        self._by_file = by_file
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
+        theirs = self._by_file.get(f"lib/{(node.module or '').replace('.', '/')}.py", {})
+        self._constants |= {
+            each.asname or each.name: theirs[each.name] for each in node.names if each.name in theirs
+        }
+        node.names = [each for each in node.names if each.name not in theirs]
+        return node if node.names and node.module != "micropython" else None
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        return node.args[0] if ast.unparse(node.func) == "const" else node
 
     def generic_visit(self, node: ast.AST) -> ast.AST:
         super().generic_visit(node)
@@ -60,17 +85,16 @@ class _Stripper(ast.NodeTransformer):
                 return None
             case ast.Assign([ast.Name("AS_WRITTEN")]):
                 node.value = ast.Constant(False)
-            case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"), [ast.Constant(int(value))])):
-                if name.startswith("_"):
-                    self._constants[name] = value
-                    return None
+            case ast.Assign([ast.Name(name)]) if name.startswith("_") and name in self._constants:
+                return None
         return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
         return ast.Assign([self.visit(node.target)], self.visit(node.value)) if node.value else None
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
-        return ast.Constant(self._constants[node.id]) if node.id in self._constants else node
+        is_constant = isinstance(node.ctx, ast.Load) and node.id in self._constants
+        return ast.parse(str(self._constants[node.id]), mode="eval").body if is_constant else node
 
     def visit_arg(self, node: ast.arg) -> ast.AST:
         node.annotation = None

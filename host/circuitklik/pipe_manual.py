@@ -22,14 +22,14 @@ def paragraphs(pipe: Pipe) -> list[str]:
 
 
 def usage(pipe: Pipe) -> list[str]:
-    return [" ".join((pipe.name, *form.words)) for form in _forms(pipe.parameters)]
+    return [" ".join((pipe.name, *form.words)) for form in _forms(pipe.parameters())]
 
 
 def parameters(pipe: Pipe) -> list[tuple[str, str, str, str]]:
     """Each parameter's name, its values in words and as a byte, and its default."""
     rows = (
         (each.name, describe(each), _bytes(each), "" if each.default is None else word_of(each, each.default))
-        for form in _forms(pipe.parameters)
+        for form in _forms(pipe.parameters())
         for each in form.parameters
     )
     return list(dict.fromkeys(rows))

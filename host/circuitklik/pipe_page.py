@@ -46,7 +46,7 @@ def files() -> dict[str, str]:
 def curves(pipe: Pipe) -> dict[str, list[int]]:
     """What each curve makes of velocities 1 to 127, found by playing them through the pipe."""
     found: dict[str, list[int]] = {}
-    for name in describe(pipe.parameters[0]).split(", "):
+    for name in describe(pipe.parameters()[0]).split(", "):
         heard = found[name] = []
         with board_modules():
             play = pipe.module["build"](lambda *sent, into=heard: into.append(sent[2]), pipe.read(name)[0])

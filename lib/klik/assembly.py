@@ -37,6 +37,7 @@ def assemble(guard: "Guard") -> Device:
     for number in numbers[:1] if settings.is_follower else numbers:
         if port := device.panel.ports.get(number):
             port.inlet.commands = CommandReader(device, port)
+    _claim_heap()
     guard.feed()
     return device
 
@@ -66,6 +67,17 @@ def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
         console.say(mistake)
     check_usb(settings)
     return settings, Saver(getattr(microcontroller, "nvm", None), settings, flash.refusal if flash else "")
+
+
+def _claim_heap() -> None:
+    """A Pico's last 33 KB lie in two pieces, of which `gc.mem_free` counts one until the heap has taken it."""
+    try:
+        foothold = modules.foothold = [0] * 3500
+    except MemoryError:
+        return
+    del foothold[24:]
+    for _ in range(8):  # each halves the list's room where it is, and so it keeps that piece
+        foothold.pop()
 
 
 def _set_cpu_speed(mhz: int) -> None:

@@ -4,7 +4,7 @@ from klik.names import KIND_NAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
     from typing import Any
 
     from klik.slots.context import Context as Context
@@ -103,23 +103,36 @@ def kinds_of(types: int) -> int:
     return sum(kinds for bit, kinds in enumerate((VOICE, COMMON, REALTIME, SYSEX)) if types >> bit & 1)
 
 
+_recent: "dict[object, bytes]" = {}  # tables, which slots with the same pipe share
+
+
+def _shared(key: object, table: bytes) -> bytes:
+    if len(_recent) > 7:
+        _recent.clear()
+    return _recent.setdefault(key, table)
+
+
 def curve(*points: tuple[int, int]) -> bytes:
     """A table of 128 values on straight lines through (input, output) points; halves round up."""
     import ulab
 
+    key = repr(points)
+    if key in _recent:
+        return _recent[key]
     numpy: Any = ulab.numpy  # its stubs lack much of it
     inputs = numpy.array([point[0] for point in points])
     outputs = numpy.array([point[1] for point in points])
     # A true value lies on a half or at least 1/254 from one, so 0.002 only makes up for float error.
     values = numpy.floor(numpy.interp(numpy.linspace(0, 127, num=128), inputs, outputs) + 0.502)
-    return bytes(numpy.array(values, dtype=numpy.uint8).tobytes())
+    return _shared(key, bytes(numpy.array(values, dtype=numpy.uint8).tobytes()))
 
 
-def velocities(send: Send, table: "bytes | list[int]") -> Send:
+def velocities(send: Send, table: "Iterable[int]") -> Send:
     """A pipe that gives each note-on the velocity in a table, kept within 1 to 127."""
     new = bytes(
         old and (1 if value < 1 else 127 if value > 127 else value) for old, value in enumerate(table)
     )
+    new = _shared(new, new)
 
     def reshape(status: int, note: int, velocity: int) -> None:
         send(status, note, new[velocity] if status & 0xF0 == 0x90 else velocity)

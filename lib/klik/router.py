@@ -105,6 +105,8 @@ class Router:
             for key in layer:
                 if key.endswith(".slot") and settings.has_pipes(settings.get(key)):
                     self.workshop().pipes_of(settings.get(key))
+        if settings.catalog:
+            settings.catalog.keep_only(settings.catalog.kept)
 
     def _set_bridged(self, bridged: bool) -> None:
         self.bridged = bridged

@@ -24,7 +24,7 @@ class Catalog:
         self._files: dict[str, str] = {}  # by pipe name, where it is not the name in lower case
         self._ids: dict[str, int] = {}  # -1 until a user's pipe has been read
         self._loaded: dict[str, Pipe] = {}
-        self.kept: set[str] = set()
+        self.kept: set[str] = set()  # those that never make way
         self.failures: dict[str, str] = {}  # why a pipe is bypassed
         self.own: list[str] = []  # the pipes that the user added
         try:
@@ -103,6 +103,8 @@ class Catalog:
     def keep_only(self, names: set[str]) -> None:
         self.kept = names
         self._loaded = {name: pipe for name, pipe in self._loaded.items() if name in names}
+        for pipe in self._loaded.values():
+            pipe.shed()
 
     def _read_index(self) -> dict[str, int]:
         """factory.txt spares us reading every pipe for its ID, and tells ours from the user's."""

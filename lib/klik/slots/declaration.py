@@ -14,20 +14,11 @@ if TYPE_CHECKING:
 
 class Pipe:
     def __init__(self, name: str, catalog: "Catalog") -> None:
-        path = catalog.path_of(name)
-        with open(path, "rb") as file:
-            source = file.read()
-        if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
-            from klik.settings.encodings import narrow
-
-            source = narrow(source)
-        if source.startswith(b"\xef\xbb\xbf"):
-            source = source[3:]
         self.name = name
-        self.module: dict[str, Any] = {"__name__": name.lower()}
-        exec(compile(source, path, "exec"), self.module)
+        self._path = catalog.path_of(name)
+        self.module = self._run()
         self.id: int = self.module.get("ID", -1)
-        self.parameters: tuple[Number, ...] = self.module.get("PARAMETERS", ())
+        self._parameters: tuple[Number, ...] | None = self.module.get("PARAMETERS", ())
         is_own = name in catalog.own
         # Our pipes that send at most one message for each may call the next pipe directly.
         self.is_simple = not (is_own or self.module.get("_SENDS_MANY"))
@@ -35,11 +26,33 @@ class Pipe:
         if is_own or self.id != catalog.id_of(name):
             from klik.slots.inspection import inspect
 
-            inspect(self, catalog, source)
+            inspect(self, catalog)
+        self._width = width_of(self.parameters())
+        self._is_own = is_own
+
+    def parameters(self) -> "tuple[Number, ...]":
+        if self._parameters is None:
+            self._parameters = self._run().get("PARAMETERS", ())
+        return self._parameters
+
+    def shed(self) -> None:
+        """Free the parameters, which are half of a shipped pipe's RAM, until they are asked for again."""
+        if not self._is_own:
+            self._parameters = None
+            self.module.update({key: None for key, value in self.module.items() if _holds_parameter(value)})
+
+    def source(self) -> bytes:
+        with open(self._path, "rb") as file:
+            source = file.read()
+        if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
+            from klik.settings.encodings import narrow
+
+            source = narrow(source)
+        return source[3:] if source.startswith(b"\xef\xbb\xbf") else source
 
     def walk(self, values: "bytes | bytearray") -> "Iterator[tuple[int, Number]]":
         """Each parameter that applies, with its place. A mode is looked at only after it was yielded."""
-        waiting = list(self.parameters)
+        waiting = list(self.parameters())
         place = 0
         while waiting:
             parameter = waiting.pop(0)
@@ -86,7 +99,18 @@ class Pipe:
         return handler
 
     def _arguments(self, values: bytes) -> "list[Any]":
-        return list(values[: width_of(self.parameters)])
+        return list(values[: self._width])
+
+    def _run(self) -> "dict[str, Any]":
+        module = {"__name__": self.name.lower()}
+        exec(compile(self.source(), self._path, "exec"), module)
+        return module
+
+
+def _holds_parameter(value: object) -> bool:
+    if isinstance(value, tuple):
+        return len(value) > 0 and _holds_parameter(value[-1] if isinstance(value[0], str) else value[0])
+    return isinstance(value, Number)
 
 
 def width_of(parameters: "tuple[Number, ...]") -> int:

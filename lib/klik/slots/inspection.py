@@ -11,12 +11,13 @@ class DeclarationError(Exception):
     where = ""
 
 
-def inspect(pipe: Pipe, catalog: "Catalog", source: bytes) -> None:
+def inspect(pipe: Pipe, catalog: "Catalog") -> None:
     if "transform" in pipe.module:
         __import__("adafruit_midi.midi_message")  # now, while the heap has the room that it takes
     wrong, why = _first_fault(pipe, catalog)
     if why:
         error = DeclarationError(why)
+        source = pipe.source()
         at = (b"\n" + source).find(b"\n" + wrong.encode())
         error.where = "line %d" % (source[: max(at, 0)].count(b"\n") + 1)
         raise error
@@ -33,7 +34,7 @@ def _first_fault(pipe: Pipe, catalog: "Catalog") -> tuple[str, str]:
         return "", "a pipe's file name has at most 16 letters, and no space or comma"
     if not (isinstance(pipe.module.get("HANDLES"), int) or callable(pipe.module.get("HANDLES"))):
         return "HANDLES", "it needs HANDLES, such as NOTES"
-    if not isinstance(pipe.parameters, (tuple, list)) or width_of(pipe.parameters) > 4:
+    if not isinstance(pipe.parameters(), (tuple, list)) or width_of(pipe.parameters()) > 4:
         return "PARAMETERS", "PARAMETERS is a tuple of at most four, each 0 to 127, like (Number('by'),)"
     if not callable(pipe.module.get("build") or pipe.module.get("transform")):
         return "", "it needs a function named build or transform"

@@ -24,6 +24,7 @@ class Workshop:
         self._jobs = jobs
         self._settings = settings
         self._running: dict[tuple[tuple[int, ...], int, int], Chain] = {}
+        self._checked: dict[int, Pipes] = {}
         self.begin()
 
     def begin(self) -> None:
@@ -33,7 +34,7 @@ class Workshop:
         self._built = 0
 
     def commit(self) -> None:
-        self._running = self._chains
+        self._running, self._checked = self._chains, self._pipes
         self.begin()
 
     def need_timers(self) -> "Timers":
@@ -46,7 +47,7 @@ class Workshop:
 
     def pipes_of(self, slot: int) -> "Pipes":
         if slot not in self._pipes:
-            self._pipes[slot] = _working_pipes(self._settings, slot)
+            self._pipes[slot] = _working_pipes(self._settings, slot, self._checked.get(slot, []))
         return self._pipes[slot]
 
     def chain(self, ports: tuple[int, ...], slot: int, running: int) -> Chain:
@@ -69,7 +70,7 @@ class Workshop:
             self._built += chain.size
 
 
-def _working_pipes(settings: "Settings", slot: int) -> "Pipes":
+def _working_pipes(settings: "Settings", slot: int, checked: "Pipes") -> "Pipes":
     """A slot's pipes, less those that are bypassed, missing or broken."""
     pipes = []
     catalog = settings.catalog
@@ -78,7 +79,8 @@ def _working_pipes(settings: "Settings", slot: int) -> "Pipes":
             catalog.kept.add(name)
             try:  # saved values may be older than the pipe's file
                 values = pipe.read(values) if isinstance(values, str) else values
-                pipe.check(values)
+                if (pipe, values) not in checked:
+                    pipe.check(values)
                 pipes.append((pipe, values))
             except Mistake as mistake:
                 console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))

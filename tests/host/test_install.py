@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from circuitklik import circuitpy, installer
+from circuitklik.compaction import compacted
 from circuitklik.drive import root, shipped_files
 from command_line import klik
 
@@ -57,8 +58,8 @@ def older(drive, tmp_path, monkeypatch):
 
 def assert_installed(drive, but=()):
     found = contents(drive)
-    for name, path in shipped_files().items():
-        assert name in but or found[name] == path.read_bytes(), name
+    for name, data in compacted({name: path.read_bytes() for name, path in shipped_files().items()}).items():
+        assert name in but or found[name] == data, name
 
 
 def test_finds_the_drive_and_copies_a_firmware_that_plays(drive, make_sim):

@@ -51,9 +51,9 @@ class Files:
 
 
 def read_drive(folder: Path | None) -> dict[str, bytes]:
-    """The shipped files with `folder` laid over them, or `folder` alone if it has a code.py."""
+    """The shipped files with `folder` laid over them, or `folder` alone if it has the firmware's source."""
     own = {} if folder is None else _read_folder(folder)
-    if any(name.lower() == "code.py" for name in own):
+    if any(name.lower() == "code.py" for name in own) and "lib/klik/main.mpy" not in own:
         return own
     return {name: path.read_bytes() for name, path in shipped_files().items()} | own
 

@@ -10,11 +10,11 @@ from klik.pipe import EVERYTHING, TYPES, VOICE, Channel, Choice, Context, Modes,
 _WORDS = (
     "note-off note-on poly-pressure controller program pressure pitch-bend sysex time-code "
     "song-position song-select tune-request clock start continue stop active-sensing reset"
-).split()
+)
 _IDS = (8, 9, 10, 11, 12, 13, 14, 15, 0x11, 0x12, 0x13, 0x16, 0x18, 0x1A, 0x1B, 0x1C, 0x1E, 0x1F)
 _ACTION = Choice("action", "include", "exclude", "select")
-_STATUS = Choice("status", *_WORDS, values=_IDS)
-_OR = Choice("or", "only", *_WORDS, values=(0,) + _IDS, default=0)
+_STATUS = Choice("status", *_WORDS.split(), values=_IDS)
+_OR = Choice("or", "only", *_WORDS.split(), values=(0,) + _IDS, default=0)
 _FROM, _TO = Channel("from"), Channel("to")
 _MODES = ("type", _ACTION, TYPES), ("status", _ACTION, _STATUS, _OR), ("channel", _ACTION, _FROM, _TO)
 _EXCLUDE, _SELECT = 1, 2

@@ -1,19 +1,22 @@
 """Shortens the firmware's source for a board, where every name that is compiled stays in RAM for good.
 
 Only what cannot change its meaning goes: docstrings, annotations, the imports that serve them, the
-names of constants, and the length of local names. Published minifiers keep the names of
+names of constants, and the length of local and private names. Published minifiers keep the names of
 arguments and do not know `const`, and those are most of the gain.
 """
 
 import ast
 import builtins
+import re
 import string
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import chain
+from itertools import chain, count
 
 _FIRMWARE = "lib/klik/"
 # A pipe may name the arguments of these.
 _PUBLIC = ("lib/klik/pipe.py", "lib/klik/slots/context.py")
+_PRIVATE = re.compile(r"\b_[A-Za-z]\w*")
 _NOTICE = "# Shortened by `klik install`. `klik install --as-written` copies the source that people read.\n"
 
 
@@ -27,12 +30,14 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
     result = dict(files)
     constants = {name: dict(filter(None, map(_constant, tree.body))) for name, tree in ours.items()}
     for name, tree in ours.items():
-        _Stripper(constants[name], constants).visit(tree)
+        ast.fix_missing_locations(_Stripper(constants[name], constants).visit(tree))
         reserved = {*keywords, *dir(builtins), *_globals(tree)}
         for function in _outermost_functions(tree):
             arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
             _shorten_locals(function, reserved | arguments if name in _PUBLIC else reserved)
-        result[name] = (_NOTICE + ast.unparse(ast.fix_missing_locations(tree)) + "\n").encode()
+    _shorten_private_names(ours, trees)
+    for name, tree in ours.items():
+        result[name] = (_NOTICE + ast.unparse(tree) + "\n").encode()
     return result
 
 
@@ -148,3 +153,25 @@ def _shorten_locals(function: ast.FunctionDef, reserved: set[str | None]) -> Non
                 node.name = new.get(name, name)
             case ast.Nonlocal():
                 node.names = [new.get(name, name) for name in node.names]
+
+
+def _shorten_private_names(ours: dict[str, ast.Module], everyone: dict[str, ast.Module]) -> None:
+    """Those that one module alone knows. All modules reuse the new names, but for those with a base class."""
+    known = {name: sorted(set(_PRIVATE.findall(ast.unparse(tree)))) for name, tree in everyone.items()}
+    users = Counter(word for words in known.values() for word in words)
+    classes = {
+        name: [each for each in tree.body if isinstance(each, ast.ClassDef)] for name, tree in ours.items()
+    }
+    bases = {(name, ast.unparse(base)) for name in ours for each in classes[name] for base in each.bases}
+    unique = (f"_0{number}" for number in count())
+    for name, tree in ours.items():
+        is_base = any(user != name and base == each.name for each in classes[name] for user, base in bases)
+        texts = " ".join(str(node.value) for node in ast.walk(tree) if isinstance(node, ast.Constant))
+        old = (word for word in known[name] if users[word] == 1 and word not in texts)
+        new = dict(zip(old, unique if is_base else (f"_{number}" for number in count(1)), strict=False))
+        for node in ast.walk(tree):
+            for field in ("id", "attr", "name", "arg"):
+                if getattr(node, field, None) in new:
+                    setattr(node, field, new[getattr(node, field)])
+            if isinstance(node, ast.Global):
+                node.names = [new.get(word, word) for word in node.names]

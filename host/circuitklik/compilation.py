@@ -29,7 +29,14 @@ def _compile(compiler: Path, folder: Path, name: str, data: bytes) -> bytes:
     source, output = folder / "source.py", folder / "output.mpy"
     source.write_bytes(data)
     output.unlink(missing_ok=True)
-    command = [compiler.absolute(), "-s", name.removeprefix(_LIBRARIES), "-o", output, source]
+    command: list[str | Path] = [
+        compiler.absolute(),
+        "-s",
+        name.removeprefix(_LIBRARIES),
+        "-o",
+        output,
+        source,
+    ]
     try:
         run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     except OSError as error:

@@ -49,7 +49,7 @@ class DumpCatalog(DesktopCatalog):
         return int(name[1:], 16) if name.startswith(self.UNKNOWN) else super().id_of(name)
 
     def load(self, name: str) -> Any:
-        return _UnknownPipe(self.id_of(name)) if name.startswith(self.UNKNOWN) else super().load(name)
+        return _UnknownPipe(name, self.id_of(name)) if name.startswith(self.UNKNOWN) else super().load(name)
 
     def read_own(self) -> None:
         super().read_own()  # while it reads, an ID with a name is one that is taken
@@ -57,6 +57,7 @@ class DumpCatalog(DesktopCatalog):
 
 
 class _UnknownPipe(NamedTuple):
+    name: str
     id: int
 
     def check(self, _values: bytes) -> list[int]:

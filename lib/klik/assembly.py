@@ -70,14 +70,16 @@ def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
 
 
 def _claim_heap() -> None:
-    """A Pico's last 33 KB lie in two pieces, of which `gc.mem_free` counts one until the heap has taken it."""
+    """A Pico's last 33 KB lie in two pieces; `gc.mem_free` counts only one until the heap takes it."""
     try:
-        foothold = modules.foothold = [0] * 3500
+        for _ in range(2):  # the first may find room in the heap as it is
+            modules.footholds.append([0] * 4200)
     except MemoryError:
-        return
-    del foothold[24:]
-    for _ in range(8):  # each halves the list's room where it is, and so it keeps that piece
-        foothold.pop()
+        pass
+    for foothold in modules.footholds:
+        del foothold[24:]
+        for _ in range(8):  # each halves the list's room where it is, and so it keeps that piece
+            foothold.pop()
 
 
 def _set_cpu_speed(mhz: int) -> None:

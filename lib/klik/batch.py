@@ -16,10 +16,10 @@ SYSTEM = const(16)  # after the channels: the place of a message that has none
 _CHANNEL = bytearray(b"\x10" * 0x80 + bytes(range(16)) * 4 + b"\x10" * 32 + bytes(range(16)) + b"\x10" * 16)
 
 
-def views_of(buffer: bytearray, step: int = 1) -> list[memoryview]:
-    """The buffer's first 0, 1, 2... steps of bytes: slicing it later would allocate."""
+def views_of(buffer: bytearray) -> list[memoryview]:
+    """The buffer's first 0, 1, 2... bytes: slicing it later would allocate."""
     whole = memoryview(buffer)
-    return [whole[:count] for count in range(0, len(buffer) + 1, step)]
+    return [whole[:count] for count in range(len(buffer) + 1)]
 
 
 BUFFER = bytearray(BATCH)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from klik.slots.catalog import Catalog
 
 _BUS_RESTART_MS = const(1500)  # the rest of a dump may follow the command
-_TO_STAY_EDITABLE = const(18_000)  # bytes of heap, to compile the code that takes a pipe out again
+_TO_STAY_EDITABLE = const(16_000)  # bytes of heap, to compile the code that takes a pipe out again
 _NOT_ROUTING = (".bpm", ".fps", ".start_stop", ".product", ".vid", ".pid", ".idle_seconds")
 
 
@@ -55,14 +55,18 @@ class Device:
         self.loop = Loop(panel, self.jobs, [guard.tend, self._tend, self._thru.tend, self.terminal.tend])
 
     def start(self, after_a_crash: bool) -> None:
+        spare = [bytes(500) for _ in range(4)]  # what fits must leave a little
         try:
             modules.with_room(self._follow, [""])
         except MemoryError:
+            spare.clear()
             self.catalog.failures = dict.fromkeys(self.catalog.names(), "not enough memory")
             self.catalog.keep_only(set())
             console.say("There is not enough memory for the slots: routing without them.")
+            modules.make_room()
             self._follow([""])
-        self.catalog.keep_only(set(self.router.pipes()))
+        spare.clear()
+        self.catalog.keep_only(self.router.pipe_names())
         if after_a_crash:
             self.panic()
         self._thru.tend(self.loop.now)
@@ -83,12 +87,12 @@ class Device:
         before = settings.changes
         keys = [key for key in set(before) | set(changes) if before.get(key) != changes.get(key)]
         settings.changes = changes
-        built = len(self.router.pipes())
+        built = self.router.size()
         undo = [key for key in keys if key.startswith("clock")]
         try:
             if keys:
                 modules.with_room(self._follow, keys)
-            if len(self.router.pipes()) > built and not modules.has_room(_TO_STAY_EDITABLE):
+            if self.router.size() > built and not modules.has_room(_TO_STAY_EDITABLE):
                 undo = keys
                 raise MemoryError
         except MemoryError:
@@ -96,7 +100,7 @@ class Device:
             self._follow(undo)
             raise _no_memory()
         finally:
-            self.catalog.keep_only(set(self.router.pipes()))
+            self.catalog.keep_only(self.router.pipe_names())
         if any(key.startswith("usb.") for key in keys):
             modules.load_one("startup")
             from klik.startup import check_usb

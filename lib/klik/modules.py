@@ -27,7 +27,7 @@ _PASSING = (
     "ports.pio_programs",
 )
 
-foothold: list[int] = []
+footholds: list[list[int]] = []
 many_names = AS_WRITTEN and hasattr(gc, "mem_free")
 """More may be imported than CircuitPython's table of names has room for."""
 

@@ -25,6 +25,7 @@ class Network:
         self._fold = settings.get("usb.fold")
         self._entries: dict[tuple[Ports, int], Node] = {}
         self._unbound: list[tuple[Chain, Ports, int]] = []
+        self._shared: dict[int, bool] = {}  # by virtual port: one chain serves whatever comes in
         self._bindings: list[tuple[Node, Node]] = []
         self.plans: dict[int, list[Node]] = {}  # for each channel, then for system messages
         self.chains: list[Chain] = []
@@ -41,8 +42,8 @@ class Network:
             chain, ports, running = self._unbound.pop(0)
             router.workshop().build(chain)  # here, where most of CircuitPython's small stack is free
             for port in range(VIRTUAL, VIRTUAL + 8) if chain.copies else ():
-                if slot := self._slot(port):  # `_chain` looks into these
-                    router.workshop().build(router.workshop().chain((port,), slot, 0))
+                if port not in self._shared and (slot := self._slot(port)):
+                    self._shared[port] = router.workshop().stands_alone(port, slot)
             self._bind(chain, ports, running)
         self._entries = {}
 
@@ -134,13 +135,9 @@ class Network:
         slot = self._slot(ports[0])
         if not slot or running >> slot & 1:
             return None
-        workshop = self._router.workshop()
-        if running and ports[0] & 0xF0 == VIRTUAL:
-            # One arpeggiator must see both the clock and the copies that are sent to its port.
-            chain = workshop.chain(ports, slot, 0)
-            if not chain.copies and len(chain.slots) == 1:
-                running = 0
-        chain = workshop.chain(ports, slot, running)
+        if self._shared.get(ports[0]):
+            running = 0  # one arpeggiator must see both the clock and the copies that are sent to its port
+        chain = self._router.workshop().chain(ports, slot, running)
         self._unbound.append((chain, ports, running))
         return chain
 

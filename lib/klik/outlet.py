@@ -189,7 +189,7 @@ class Outlet:
 
     def _ask_to_wait(self) -> None:
         sender = self._pool.sender
-        if sender.patient and (not sender.held_by or sender.held_by.backlog.blocks < self.backlog.blocks):
+        if sender.held_by is None or sender.held_by.backlog.blocks < self.backlog.blocks:
             sender.held_by = self
 
     def _drop(self) -> None:

@@ -54,10 +54,13 @@ class Router:
             self._workshop = Workshop(self.flow(), self.settings, self._jobs)
         return self._workshop
 
-    def pipes(self) -> list[str]:
-        """The name of each pipe that is built into a way."""
+    def size(self) -> int:
+        """How many pipes are built into the ways."""
+        return sum(chain.size for network in self._networks for chain in network.chains)
+
+    def pipe_names(self) -> set[str]:
         chains = [chain for network in self._networks for chain in network.chains]
-        return [pipe.name for chain in chains for pipes in chain.slots.values() for pipe, _ in pipes]
+        return {pipe.name for chain in chains for pipes in chain.slots.values() for pipe, _ in pipes}
 
     def clocks_run(self) -> list[bool]:
         get = self.settings.get

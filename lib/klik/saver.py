@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _SETTLE_MS = const(1000)  # after the last change
 _LONGEST_MS = const(10_000)  # after the first
 _SILENCE_MS = const(200)  # short enough to fit between two bytes of Active Sensing
+_MODULES = ("settings.packing", "settings.log", "settings.flash")
+_ROOM = const(24_000)  # with less, one of them may push another out again
 
 
 class Saver:
@@ -52,6 +54,11 @@ class Saver:
             if silent_ms >= _SILENCE_MS:
                 self.save(True)
         elif since(now, self._last_at) >= _SETTLE_MS or since(now, self._first_at) >= _LONGEST_MS:
+            try:  # one import at a time, so that no stall is long
+                if not self.refusal and modules.free() > _ROOM and modules.load_one(*_MODULES):
+                    return
+            except MemoryError:
+                pass
             self.save(silent_ms >= _SILENCE_MS)
 
     def _flash(self) -> "Flash":

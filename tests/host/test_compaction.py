@@ -43,6 +43,8 @@ def test_the_shortened_firmware_plays_the_recordings(make_sim, installed, name):
         "def f(first, step=1):\n return first - step\nresult = f(5, step=3)",
         "def f(b, a):\n return b - a\nresult = f(5, 3)",
         "def f():\n try:\n  1 / 0\n except Exception as error:\n  return str(error)\nresult = f()",
+        "_n = 1\ndef _f():\n global _n\n _n += 1\n_f()\nresult = _n",
+        "class C:\n _size = 3\nresult = getattr(C, '_size')",
         "class C:\n 'Only words.'\n size: int\nresult = hasattr(C, 'size')",
     ],
 )

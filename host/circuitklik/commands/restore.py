@@ -41,9 +41,9 @@ def restore(
 
 def _use_the_boards_own_ids(wanted: "Settings", present: "Settings") -> None:
     """A file that leaves them out means this board's, which need not be a Pico's. So does 0."""
-    from klik.settings.schema import factory_value
+    from klik.settings.schema import address_of, factory_value
 
     for key in _USB_IDS:
-        if key not in wanted.marks:
+        if address_of(key) not in wanted.marks:
             is_factory = any(present.get(key) == factory_value(key, board) for board in _PICOS)
             wanted.changes[key] = present.get(key) if is_factory else 0

@@ -47,6 +47,8 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
             for entry in value if name == "pipes" else settings.get("slot%d.pipes" % value):
                 pipe = shell.device.catalog.load(entry[0])
                 yield None
+                if pipe and pipe.module.get("CONTEXT"):
+                    yield from load("slots.context")
                 if pipe and pipe.may_play:
                     yield from load("slots.players slots.timers")
         elif name in ("enabled", "filter") or key.startswith("channel"):

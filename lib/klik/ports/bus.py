@@ -33,7 +33,7 @@ class Line:
     def __init__(self, pin: str, frames: int) -> None:
         chunk = _CHUNK_FRAMES * FRAME
         count = frames // _CHUNK_FRAMES + 1
-        self.sender = Sender(pins.find(pin), BAUD, chunk, FRAME)
+        self.sender = Sender(pins.find(pin), BAUD, chunk)
         self.writer = FrameWriter(count * _CHUNK_FRAMES, self._write)
         whole = memoryview(self.writer.buffer)
         self._chunks = [whole[at * chunk : (at + 1) * chunk] for at in range(count)]
@@ -42,8 +42,7 @@ class Line:
         sender, chunk = self.sender, _CHUNK_FRAMES * FRAME
         if not sender.ready():
             return 0
-        sender.buffer[:] = self._chunks[start // chunk]
         if count > chunk:
             count = chunk
-        sender.send(count)
+        sender.send(self._chunks[start // chunk], count)
         return count

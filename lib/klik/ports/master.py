@@ -92,7 +92,7 @@ class _Board:
 
 class Master(Driver):
     def __init__(self, panel: Panel, settings: "Settings") -> None:
-        self._boards = []
+        self._boards: list[_Board] = []
         each, frames = settings.local_jacks, 0
         for first in range(each, settings.bus_jacks, each or 1):
             jacks = range(first, min(first + each, settings.bus_jacks))

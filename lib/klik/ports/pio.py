@@ -5,7 +5,7 @@ from array import array
 import rp2pio
 from micropython import const
 
-from klik.batch import BATCH, BUFFER, LONG, views_of
+from klik.batch import BATCH, BUFFER, LONG
 from klik.outlet import QUEUE
 from klik.ports import pio_programs
 from klik.ports.port import BAUD, RECEIVE_BYTES, Driver, Port
@@ -91,12 +91,8 @@ class Receiver:
 
 
 class Sender:
-    """Fill `buffer` and `send` a multiple of `step` bytes of it, whenever it is `ready`."""
-
-    def __init__(self, pin: "Pin", baud: int = BAUD, size: int = QUEUE, step: int = 1) -> None:
-        self.buffer = bytearray(size)
-        self._step = step
-        self._views = views_of(self.buffer, step)
+    def __init__(self, pin: "Pin", baud: int = BAUD, size: int = QUEUE) -> None:
+        self._buffer = bytearray(size)  # it keeps its room when it shrinks
         self._started = False  # until then the machine claims to be writing
         self._machine = rp2pio.StateMachine(
             _SEND,
@@ -112,8 +108,12 @@ class Sender:
         """Whether the DMA has finished with the buffer. Up to eight bytes may still be in the FIFO."""
         return not (self._started and self._machine.writing)
 
-    def send(self, count: int) -> None:
-        self._machine.background_write(self._views[count // self._step])
+    def send(self, data: "bytearray | memoryview", count: int) -> None:
+        """Send the start of `data`, once it is `ready`."""
+        buffer = self._buffer
+        buffer[:] = data
+        buffer[count:] = b""
+        self._machine.background_write(buffer)
         self._started = True
 
     def deinit(self) -> None:
@@ -154,9 +154,8 @@ class PioJack(Driver):
                 if not outlet.end:
                     outlet.refill(_BULK)
                 if count := outlet.end:
-                    sender.buffer[:] = queue  # type: ignore[union-attr]
                     outlet.end = 0
-                    send(count)
+                    send(queue, count)
                     outlet.sent = (outlet.sent + count) & WRAP
             yield
 

@@ -65,7 +65,7 @@ class Flash:
 
     def _still_holds(self, key: str, mark: int) -> bool:
         settings = self._settings
-        now = settings.marks.get(key, ABSENT)
+        now = settings.marks.get(schema.address_of(key), ABSENT)
         if now == ABSENT:  # taking out a line that said the factory value changes nothing
             return not settings.file_is_sound or mark in (ABSENT, UNREADABLE, mark_of(settings.factory(key)))
         return now in (mark, UNREADABLE)
@@ -73,12 +73,11 @@ class Flash:
     def _wanted(self) -> dict[int, bytes]:
         wanted = {address: entry for address, entry in self._log.entries.items() if not _key_at(address)}
         for key, value in self._settings.changes.items():
-            pattern, number = schema.pattern_of(key)
-            address = schema.SETTINGS[pattern][0] << 8 | number
+            address = schema.address_of(key)
             packed = pack(value)
             entry = self._log.entries.get(address, b"")
             if entry[3:] != packed or not self._still_holds(key, entry[0] << 8 | entry[1]):
-                mark = self._settings.marks.get(key, ABSENT)
+                mark = self._settings.marks.get(address, ABSENT)
                 entry = bytes((mark >> 8, mark & 0xFF, min(len(packed), 255))) + packed
             if len(packed) > 255:  # only the words of several missing pipes can be so long
                 console.say("%s is not saved: it is too long." % key)

@@ -81,11 +81,12 @@ class _Reader:
             if key in self.lines:
                 raise Mistake("it is already set on line %d: remove one" % self.lines[key][0])
             self.lines[key] = lines
-            settings.marks[key] = UNREADABLE
+            address = schema.address_of(key)
+            settings.marks[address] = UNREADABLE
             if isinstance(raw, Mistake):
                 raise raw
             value = schema.field_of(key).read(raw)
-            settings.marks[key] = mark_of(value)
+            settings.marks[address] = mark_of(value)
             if value != settings.factory(key):
                 settings.file[key] = value
                 if key.endswith(".to") and isinstance(raw, list):

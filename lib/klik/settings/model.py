@@ -17,7 +17,7 @@ class Settings:
         self.catalog = catalog  # without one, pipes are kept as they were written
         self.file: dict[str, Any] = {}  # where it differs from the factory
         self.changes: dict[str, Any] = {}  # where they differ from the file
-        self.marks: dict[str, int] = {}  # a checksum of each key in the file, to notice an edit
+        self.marks: dict[int, int] = {}  # by address, a checksum of each key in the file, to notice an edit
         self.file_is_sound = False  # so a key that was not found is truly not there
         self.mistakes: list[str] = []
         self.count_ports()

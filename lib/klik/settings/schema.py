@@ -97,6 +97,12 @@ def key_of(pattern: str, number: int) -> str:
     return pattern.replace("#", str(number))
 
 
+def address_of(key: str) -> int:
+    """A key as a number: its setting's code, then its table's number."""
+    pattern, number = pattern_of(key)
+    return SETTINGS[pattern][0] << 8 | number
+
+
 def numbers_of(pattern: str) -> range:
     """The numbers that a pattern's tables have; just 0 where they have none."""
     return range(1, NUMBERED[pattern.partition("#")[0]] + 1) if "#" in pattern else range(1)

@@ -61,6 +61,17 @@ class Workshop:
             self._chains[key] = chain
         return self._chains[key]
 
+    def stands_alone(self, port: int, slot: int) -> bool:
+        """Whether an input's slot neither copies nor calls another. It is built to find out."""
+        key = ((port,), slot, 0)
+        wanted = key in self._chains
+        chain = self.chain(*key)
+        self.build(chain)
+        alone = not chain.copies and len(chain.slots) == 1
+        if not (alone or wanted):
+            self._built -= self._chains.pop(key).size
+        return alone
+
     def build(self, chain: Chain) -> None:
         if chain.work and self._built >= MOST_BUILT:
             console.say_once("The slots and their copies need over %d pipes: some are left out." % MOST_BUILT)

@@ -35,7 +35,7 @@ def edit_pipes(settings: "Settings", action: int, data: bytes) -> "Values":
     elif action < 3:
         index = index if action else len(pipes)
         name = _name(settings, data[-5])
-        need(index <= len(pipes) and settings.catalog and settings.catalog.load(name))
+        need(index <= len(pipes) and settings.catalog and name and name not in settings.catalog.failures)
         pipes[index : min(len(pipes), index + (action == 2))] = [(name, data[-4:], False)]
     elif action == 5:
         need(index < len(pipes) and data[2] < 2)

@@ -4,6 +4,7 @@ import pytest
 
 from circuitklik.drive import root
 from klik.settings.load import LARGEST_FILE
+from klik.settings.schema import address_of
 from stored import from_file
 from traffic import routes
 
@@ -121,5 +122,5 @@ def test_the_shipped_file_is_valid_and_holds_the_factory_values():
     settings = from_file(text)
     assert (settings.file, settings.mistakes) == ({}, [])
     assert set(settings.marks) == {
-        f"{name}.{key}" for name, table in tomllib.loads(text).items() for key in table
+        address_of(f"{name}.{key}") for name, table in tomllib.loads(text).items() for key in table
     }

@@ -118,8 +118,12 @@ class Device:
 
     def open_menu(self) -> None:
         if not self.menu:
-            from klik.menu.shell import Shell
-
+            try:
+                from klik.menu.shell import Shell
+            except MemoryError:
+                modules.make_room()
+                console.say("There is not enough memory for the menu. Enter tries again.")
+                return
             self.menu = Shell(self)
             self.jobs.append(self.menu)
         self.menu.open()

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from klik.slots.declaration import Pipe
 
 _ROOM = const(20_000)  # with less free, pipes that were only looked at make way
+_ROOMY = const(36_000)  # with less, pipes shed their parameters
 
 
 class Catalog:
@@ -103,8 +104,9 @@ class Catalog:
     def keep_only(self, names: set[str]) -> None:
         self.kept = names
         self._loaded = {name: pipe for name, pipe in self._loaded.items() if name in names}
-        for pipe in self._loaded.values():
-            pipe.shed()
+        if self._loaded and modules.free() < _ROOMY:
+            for pipe in self._loaded.values():
+                pipe.shed()
 
     def _read_index(self) -> dict[str, int]:
         """factory.txt spares us reading every pipe for its ID, and tells ours from the user's."""

@@ -26,3 +26,12 @@ def test_they_come_and_go_with_the_settings(make_sim):
     sim.send("cable1", clear_slot(1) + add_pipe(2, 0x40) + attach(JACK, 3, 2))
     sim.wait(5000)
     assert resident(sim) == {"mine.py"}
+
+
+def test_pipes_that_shed_their_parameters_still_play_and_are_checked(make_sim):
+    sim = make_sim(settings=on_jack2("MSGFLTR type exclude realtime", "NOTECHG up 1"))
+    sim.module("gc").mem_free = lambda: 30_000
+    sim.send("cable1", attach(JACK, 3, 1))
+    assert sim.send("jack3", "F8 90 3C 40") == {"cable3": "90 3D 40"}
+    sim.send("cable1", add_pipe(1, 0x01, 2, 1) + add_pipe(1, 0x01, 0, 2))  # there is no direction 2
+    assert sim.send("jack3", "90 30 40") == {"cable3": "90 33 40"}

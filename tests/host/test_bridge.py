@@ -131,8 +131,10 @@ def test_a_second_board_has_a_bridge_of_its_own(plug_in, connect, jack_client):
     first, second = plug_in(), plug_in(settings="[usb]\ncables = 16\n[cable16]\nto = ['jack1']")
     connect(first)
     assert "Rack cable2 to cable16" in connect(second, "--name", "Rack").said
-    jack_client("Rack cable16").send(PRESS)
-    assert left(second, "jack1", 1) == [PRESS]
+    client, arrived = jack_client("Rack cable16"), {}
+    # Again and again: among so many clients, JACK takes its time to make a new connection.
+    second.run_until(lambda: client.send(b"\xfa") or arrived.update(second.sim.take_bytes()) or arrived)
+    assert {port: set(data) for port, data in arrived.items()} == {"jack1": {0xFA}}
 
 
 def test_a_busy_port_is_one_line(plug_in, connect):

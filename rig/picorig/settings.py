@@ -88,8 +88,21 @@ FULL_SLOTS = slots(*[EIGHT_PIPES] * 8) + attach(
 )
 
 
+def some_pipes(group: int, groups: int) -> str:
+    """One share of the shipped pipes, in a slot that a jack, the host and a clock play into; and time code."""
+    return (
+        slots([*EACH_PIPE.values()][group::groups])
+        + table("jack2", to=["virtual1"])
+        + table("cable1", to=["virtual1"])
+        + table("virtual1", to=["jack2", "cable1"], slot=1)
+        + table("virtual2", to=["jack3"])
+        + table("clock1", run=True)
+        + table("clock2", mtc=True)
+    )
+
+
 def every_pipe() -> str:
-    """All slots full and in use, with every shipped pipe among them, a clock and time code."""
+    """More than a Pico holds: all slots full, with every shipped pipe among them, a clock and time code."""
     *plain, arpeggiator = EACH_PIPE.values()
     own = (plain[:8], plain[8:16], plain[16:], [arpeggiator])
     return (

@@ -3,7 +3,7 @@
 import pytest
 
 from picorig.firmware import check_console
-from picorig.settings import EACH_PIPE, PHRASE, attach, slots, table
+from picorig.settings import EACH_PIPE, PHRASE, attach, every_pipe, slots, table
 
 PLAYED = b"".join(PHRASE).hex(" ").upper()
 UP = ["NOTECHG up 1"]
@@ -57,3 +57,9 @@ def test_every_slot_copying_into_every_other_stops_nothing_else(make_board):
     assert board.send("jack3", "B0 01 40") == {"cable1": "B0 01 40"}
     assert board.resets == []
     assert "Traceback" not in board.take_console()
+
+
+def test_slots_that_do_not_fit_cost_only_themselves(make_board):
+    board = make_board(every_pipe(), bridge=False)
+    assert "not enough memory for the slots" in board.take_console()
+    assert "90 3C 40" in board.send("jack2", "90 3C 40")["cable1"]

@@ -12,9 +12,9 @@ from picorig.settings import (
     FOUR_PIPES_VELOCITY,
     FULL_SLOTS,
     attach,
-    every_pipe,
     six_jacks,
     slots,
+    some_pipes,
     table,
 )
 from picorig.traffic import PLAYED_GAP_US, WIRE_GAP_US, from_host, from_jack
@@ -46,10 +46,10 @@ LOADS: dict[str, Load] = {
     ),
     "boot": Boot(tables=None),
     "heap-factory": Heap(50, tables=None),
+    "heap-one-slot": Heap(25, menu_open=True, tables=slots(EIGHT_PIPES) + attach(jack2=1)),
     "heap-full-slots": Heap(25, menu_open=True, tables=FULL_SLOTS),
-    "heap-every-pipe": Heap(25, menu_open=True, tables=every_pipe()),
     "allocation-factory": Allocation(tables=None),
-    "allocation-every-pipe": Allocation(tables=every_pipe()),
+    **{f"allocation-pipes-{group + 1}": Allocation(tables=some_pipes(group, 4)) for group in range(4)},
     "4-in-4-pipes": Notes(
         [from_jack(index, velocity=FOUR_PIPES_VELOCITY) for index in _FOUR],
         WIRE_GAP_US,

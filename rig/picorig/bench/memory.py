@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from picorig.bench.load import Figure, Load, Trial
 from picorig.firmware import IN_PINS, check_console, type_keys
 from picorig.messages import packets
-from picorig.pico import Round
+from picorig.pico import RigError, Round
 from picorig.settings import PHRASE
 
 _PHRASE_GAP_US = 25_000
@@ -21,8 +21,13 @@ class Heap(Load):
         return f"{self.least_kb} KB free"
 
     def measure(self, trial: Trial) -> Figure:
-        if self.menu_open:
-            type_keys(trial.pico, "\r")
+        try:
+            if self.menu_open:
+                type_keys(trial.pico, "\r")
+        except RigError as error:
+            if "not enough memory" not in str(error):
+                raise
+            return Figure(f"{trial.pico.free_heap() / 1024:.1f} KB free, and the menu does not fit", False)
         free_kb = trial.pico.free_heap() / 1024
         return Figure(f"{free_kb:.1f} KB free", free_kb >= self.least_kb)
 

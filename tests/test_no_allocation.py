@@ -4,7 +4,6 @@ The loop outlives a MemoryError, so a locked heap alone would hide one. Each cas
 with the heap free it must grow by nothing, and with it locked the same bytes must come out.
 """
 
-import shutil
 import subprocess
 from collections import defaultdict
 from pathlib import Path
@@ -12,6 +11,7 @@ from random import Random
 
 import pytest
 
+from circuitklik.compaction import compacted
 from circuitklik.drive import shipped_files
 from circuitklik.link import Link
 from interpreters import MICROPYTHON, needs_micropython
@@ -93,12 +93,17 @@ def run(drive, order, played, duration_ms):
     return allocated, {port: MessageCutter().feed(data) for port, data in board.heard.items()}
 
 
+@pytest.fixture(scope="module", params=[dict, compacted], ids=["as written", "shortened"])
+def firmware(request):
+    return request.param({name: source.read_bytes() for name, source in shipped_files().items()})
+
+
 @pytest.fixture
-def both_ways(tmp_path):
+def both_ways(tmp_path, firmware):
     def run_both(settings, played, duration_ms=700, files=None):
-        for name, source in shipped_files().items():
+        for name, data in firmware.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, tmp_path / name)
+            (tmp_path / name).write_bytes(data)
         for name, text in {"settings.toml": settings, **(files or {})}.items():
             (tmp_path / name).write_text(text)
         return (run(tmp_path, order, played, duration_ms) for order in (b"M", b"L"))

@@ -37,8 +37,17 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
             _shorten_locals(function, reserved | arguments if name in _PUBLIC else reserved)
     _shorten_private_names(ours, trees)
     for name, tree in ours.items():
-        result[name] = (_NOTICE + ast.unparse(tree) + "\n").encode()
+        result[name] = (_NOTICE + _text_of(tree) + "\n").encode()
     return result
+
+
+def _text_of(tree: ast.Module) -> str:
+    """`ast.unparse` writes `a, b = (x, y)`, and with those brackets CircuitPython allocates a tuple."""
+    for node in ast.walk(tree):
+        match node:
+            case ast.Assign([ast.Tuple([_, _])], ast.Tuple([first, second])):
+                node.value = ast.Name(f"{ast.unparse(first)}, {ast.unparse(second)}")
+    return ast.unparse(tree)
 
 
 def _constant(statement: ast.stmt) -> tuple[str, int] | None:

@@ -89,7 +89,7 @@ FULL_SLOTS = slots(*[EIGHT_PIPES] * 8) + attach(
 
 
 def some_pipes(group: int, groups: int) -> str:
-    """One share of the shipped pipes, in a slot that a jack, the host and a clock play into; and time code."""
+    """One share of the shipped pipes, in a slot that a jack, the host and a clock play into."""
     return (
         slots([*EACH_PIPE.values()][group::groups])
         + table("jack2", to=["virtual1"])

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def assemble(guard: "Guard") -> Device:
     catalog = Catalog("/pipes")
     catalog.before_load = guard.feed
-    if catalog.own:
+    if len(catalog.own) > 4:  # the shortened firmware leaves room for the names of a few
         modules.many_names = True
     settings, saver = _load(guard, catalog)
     modules.make_room()

@@ -51,7 +51,8 @@ class Receiver:
         ring, at = self.ring, self.at
         if ring[at - 1] or self._lost:
             return self._start_over()
-        at += ~self._last  # counted from the end, it need not wrap in the loop
+        last = self._last
+        at += ~last  # counted from the end, it need not wrap in the loop
         for count in range(most):
             entry = ring[at]
             if not entry:
@@ -61,7 +62,7 @@ class Receiver:
             at += 1
         else:
             count = most
-        self.at = at & self._last
+        self.at = at & last
         return count
 
     def put_back(self, byte: int) -> None:

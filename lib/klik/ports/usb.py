@@ -23,7 +23,7 @@ _BLANK = b"\xf4" * BATCH
 
 class UsbCable(Driver):
     def __init__(self, port: Port, port_in: "PortIn", port_out: "PortOut") -> None:
-        self._port = port
+        self._inlet, self._outlet = port.inlet, port.outlet
         self._readinto: Counted = port_in.readinto  # type: ignore[assignment]
         self._write: Counted = port_out.write  # type: ignore[assignment]
         self._buffer = bytearray(BATCH)
@@ -35,7 +35,7 @@ class UsbCable(Driver):
         self.tend(0)
 
     def run(self) -> "Iterator[None]":
-        inlet, outlet = self._port.inlet, self._port.outlet
+        inlet, outlet = self._inlet, self._outlet
         readinto, buffer, feed, flush = self._readinto, self._buffer, inlet.feed, self._flush
         count = 1
         while True:
@@ -64,7 +64,7 @@ class UsbCable(Driver):
             yield
 
     def tend(self, now: int) -> None:
-        inlet, outlet = self._port.inlet, self._port.outlet
+        inlet, outlet = self._inlet, self._outlet
         plugged = runtime.usb_connected
         if self._plugged and not plugged:
             outlet.disconnect()
@@ -79,8 +79,8 @@ class UsbCable(Driver):
             outlet.disconnect()
 
     def _flush(self) -> None:
-        outlet = self._port.outlet
-        count = self._write(outlet.queue, outlet.end) or 0
+        outlet, write = self._outlet, self._write
+        count = write(outlet.queue, outlet.end) or 0
         if count == outlet.end:
             outlet.end = 0
         elif count:

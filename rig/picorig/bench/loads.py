@@ -22,6 +22,7 @@ from picorig.traffic import PLAYED_GAP_US, WIRE_GAP_US, from_host, from_jack
 _FOUR = range(4)
 _SIX = range(6)
 _ONE_CABLE = table("usb", fold="first")
+_FOUR_PIPES_EACH = FOUR_BY_FOUR + attach(jack1=1, jack2=1, jack3=1, jack4=1) + slots(FOUR_PIPES)
 _BPM = 120.0
 _CLOCKED = ("jack2", "jack3", "cable1")
 
@@ -52,8 +53,8 @@ LOADS: dict[str, Load] = {
     **{f"allocation-pipes-{group + 1}": Allocation(tables=some_pipes(group, 4)) for group in range(4)},
     "4-in-4-pipes": Notes(
         [from_jack(index, velocity=FOUR_PIPES_VELOCITY) for index in _FOUR],
-        WIRE_GAP_US,
-        tables=FOUR_BY_FOUR + attach(jack1=1, jack2=1, jack3=1, jack4=1) + slots(FOUR_PIPES),
+        PLAYED_GAP_US,
+        tables=_FOUR_PIPES_EACH,
     ),
     "6-in-6-out": Notes([*map(from_jack, _SIX), *map(from_host, _SIX)], WIRE_GAP_US, tables=six_jacks()),
     "overload-wire": Overload(
@@ -61,7 +62,7 @@ LOADS: dict[str, Load] = {
         tables="".join(table(f"jack{number}", to=["jack2"]) for number in (2, 3, 4)),
     ),
     "overload-processor": Overload(
-        [from_jack(index, velocity=EIGHT_PIPES_VELOCITY) for index in _SIX],
-        tables=six_jacks(slot=1) + slots(EIGHT_PIPES),
+        [from_jack(index, velocity=FOUR_PIPES_VELOCITY) for index in _FOUR],
+        tables=_FOUR_PIPES_EACH,
     ),
 }

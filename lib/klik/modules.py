@@ -64,10 +64,15 @@ def free() -> int:
     return int(gc.mem_free())
 
 
+def is_short(size: int) -> bool:
+    """Whether less is free. It spares the loop a collection where it can."""
+    return hasattr(gc, "mem_free") and gc.mem_free() < size and free() < size
+
+
 def has_room(size: int) -> bool:
-    if free() < size:
+    if is_short(size):
         make_room()
-        return free() >= size
+        return not is_short(size)
     return True
 
 

@@ -55,7 +55,7 @@ class Saver:
                 self.save(True)
         elif since(now, self._last_at) >= _SETTLE_MS or since(now, self._first_at) >= _LONGEST_MS:
             try:  # one import at a time, so that no stall is long
-                if not self.refusal and modules.free() > _ROOM and modules.load_one(*_MODULES):
+                if not (self.refusal or modules.is_short(_ROOM)) and modules.load_one(*_MODULES):
                     return
             except MemoryError:
                 pass

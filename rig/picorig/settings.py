@@ -14,11 +14,11 @@ def slots(*contents: Sequence[str]) -> str:
     return "".join(table(f"slot{number}", pipes=pipes) for number, pipes in enumerate(contents, 1))
 
 
-def six_jacks(**keys: object) -> str:
-    """Six pairs of jacks, each with these keys, and a cable for each."""
+def six_jacks() -> str:
+    """Six pairs of jacks, and a cable for each."""
     return table("usb", cables=6, fold=[str(channel) for channel in range(9, 15)]) + "".join(
         table(f"cable{number}", to=[f"jack{number}"])
-        + table(f"jack{number}", **{"in": f"GP{pin}", "out": f"GP{out}", "to": [f"cable{number}"], **keys})
+        + table(f"jack{number}", **{"in": f"GP{pin}", "out": f"GP{out}", "to": [f"cable{number}"]})
         for number, (pin, out) in enumerate(zip(IN_PINS, OUT_PINS, strict=True), 1)
     )
 

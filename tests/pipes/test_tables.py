@@ -68,7 +68,7 @@ def velocities(sim):
     return [message[2] for message in answers(sim, [(0x90, 60, velocity) for velocity in VELOCITIES])]
 
 
-@pytest.mark.parametrize(("number", "name"), enumerate(PRESETS, 1))
+@pytest.mark.parametrize(("number", "name"), list(enumerate(PRESETS, 1)))
 def test_ready_curves(make_sim, number, name):
     for pipe in f"VLCURV3 {name}", f"VLCURV3 raw {number} 0 0 0":
         assert velocities(make_sim(settings=on_jack2(pipe))) == curved(PRESETS[name])

@@ -74,7 +74,7 @@ class Catalog:
         if name not in self._loaded:
             if self.before_load:
                 self.before_load()
-            if modules.free() < _ROOM:
+            if modules.is_short(_ROOM):
                 self.keep_only(self.kept)
             while modules.load_one("pipe", "slots.declaration"):
                 pass
@@ -104,7 +104,7 @@ class Catalog:
     def keep_only(self, names: set[str]) -> None:
         self.kept = names
         self._loaded = {name: pipe for name, pipe in self._loaded.items() if name in names}
-        if self._loaded and modules.free() < _ROOMY:
+        if self._loaded and modules.is_short(_ROOMY):
             for pipe in self._loaded.values():
                 pipe.shed()
 

@@ -25,7 +25,7 @@ class Heap(Load):
             if self.menu_open:
                 type_keys(trial.pico, "\r")
         except RigError as error:
-            if "not enough memory" not in str(error):
+            if "memory" not in str(error).lower():
                 raise
             return Figure(f"{trial.pico.free_heap() / 1024:.1f} KB free, and the menu does not fit", False)
         free_kb = trial.pico.free_heap() / 1024

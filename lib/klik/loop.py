@@ -8,7 +8,7 @@ from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from klik.ports.panel import Panel
 
@@ -52,7 +52,8 @@ class Loop:
         drivers = self.panel.drivers
         while True:
             try:
-                self._spin()
+                for _ in self._spin():
+                    pass
             except Exception as error:
                 console.report(error)
                 # A fault that keeps coming must not starve whoever stands behind it.
@@ -82,7 +83,9 @@ class Loop:
                 return True
         return False
 
-    def _spin(self) -> None:
+    def _spin(self) -> "Iterator[None]":
+        """A generator only so that its frame is on the heap: the commands need all of the small stack."""
+        yield
         chores, jobs, resume, clock = self.panel.chores, self.jobs, next, ticks_ms
         self._turn = turn = (self._turn + 1) % len(chores)
         chores[turn](clock())

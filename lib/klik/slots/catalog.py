@@ -81,7 +81,11 @@ class Catalog:
             from klik.slots.declaration import Pipe
 
             try:
-                pipe = modules.with_room(Pipe, name, self)
+                try:  # as `with_room`, for whose frame there may be no stack
+                    pipe = Pipe(name, self)
+                except MemoryError:
+                    modules.make_room()
+                    pipe = Pipe(name, self)
             except (Exception, SystemExit) as error:
                 if isinstance(error, MemoryError) and self._ids[name] >= 0:
                     raise  # it is the settings that ask too much

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from klik.time_code import TimeCode
 
 _PASSES_A_COUNT = const(6)  # about; it stands in for a count that shows no edge
-_MOST_BEHIND_MS = const(250)  # pulses from before that are given up, not sent in a burst
+_MOST_BEHIND_MS = const(600)  # pulses from before that are given up, not sent in a burst
 
 
 class Clocks(Job):

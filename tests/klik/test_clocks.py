@@ -105,11 +105,11 @@ def test_a_short_stall_loses_no_tick(make_sim):
     assert times[-1] - times[0] == pytest.approx((len(times) - 1) * 2500 / 120, abs=SPREAD_MS)
 
 
-def test_after_a_long_stall_only_a_quarter_of_a_second_is_made_up(make_sim):
+def test_after_a_long_stall_only_600_ms_are_made_up(make_sim):
     sim = with_clock(make_sim)
     sim.play("jack2", "C0 1E", 100)
     times = ticks(sim, 4000)
-    assert len(times) == pytest.approx(48 * 1.25, abs=2)
+    assert len(times) == pytest.approx(48 * 1.6, abs=2)
     assert spread(times[-30:], 120) < SPREAD_MS
 
 

@@ -101,7 +101,7 @@ def test_no_time_is_made_of_pieces_from_both_sides_of_a_stall(make_sim):
         sim.play("jack2", "E0 00 01", 1608 * attempt)
     sim.wait(13_000)
     for began, _, time in decode(sim.timed()["jack1"]):
-        assert -2 < began - zero_ms - 1000 * frame_number(30, *time) / 30 < 260
+        assert -2 < began - zero_ms - 1000 * frame_number(30, *time) / 30 < 610
 
 
 def test_it_runs_beside_the_clock_and_stops_by_itself(make_sim):

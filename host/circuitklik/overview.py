@@ -8,18 +8,31 @@ from klik.settings import export, schema
 from klik.settings.model import Settings
 
 
-def show_routing(settings: Settings) -> None:
+def show_routing(settings: Settings, called_slots: set[int]) -> None:
+    """`called_slots` are those that pipes run."""
+    if settings.is_follower:
+        say(f"This is device {settings.get('bus.id')} of a bus: the master's settings route its jacks.")
+        return
+    real = settings.ports(JACK, CABLE)
     thru = [jack - JACK + THRU for jack in settings.thru_jacks()]
-    virtual = [port for port in settings.ports(VIRTUAL) if _is_in_use(settings, port)]
-    inputs = settings.ports(JACK, CABLE) + virtual + thru
-    show_table(("Input", "Slot", "Goes to"), (_route(settings, port) for port in inputs))
-    if others := [*_slots(settings), *_clocks(settings), *_channel_map(settings)]:
+    virtual = [port for port in settings.ports(VIRTUAL) if _is_in_use(settings, port, real + thru)]
+    show_table(("Input", "Slot", "Goes to"), (_route(settings, port) for port in real + virtual + thru))
+    if others := [*_slots(settings), *_clocks(settings), *_channel_map(settings), *_fold(settings)]:
         say()
         show_table(("", ""), others)
+    attached = {settings.get(f"{port_name(port)}.slot") for port in settings.ports(JACK, CABLE, VIRTUAL)}
+    attached |= {settings.get(f"thru{jack}.slot") for jack in range(1, settings.count(JACK) + 1)}
+    for slot in schema.numbers_of("slot#"):
+        if settings.get(f"slot{slot}.pipes") and slot not in attached | called_slots:
+            say(f"No input passes slot{slot}: write slot = {slot} under one, such as [jack1].")
 
 
-def _is_in_use(settings: Settings, virtual: int) -> bool:
-    sources = settings.ports(JACK, CABLE)
+def _is_in_use(settings: Settings, virtual: int, sources: list[int]) -> bool:
+    clock = virtual - VIRTUAL + 1
+    if clock in schema.numbers_of("clock#") and any(
+        settings.get(f"clock{clock}.{key}") for key in ("run", "mtc")
+    ):
+        return True
     return bool(settings.targets(virtual)) or any(virtual in settings.targets(port) for port in sources)
 
 
@@ -48,3 +61,12 @@ def _channel_map(settings: Settings) -> Iterator[tuple[str, str]]:
         if (targets := settings.get(f"channel{channel}.to")) != (channel,):
             outcome = "becomes " + ", ".join(map(str, targets)) if targets else "is muted"
             yield f"channel{channel}", f"{outcome} on cable1 and jack1"
+
+
+def _fold(settings: Settings) -> Iterator[tuple[str, str]]:
+    fold = schema.field_of("usb.fold").plain(settings.get("usb.fold"))
+    if fold == "first":
+        yield "fold", "with no bridge, the host reaches only cable1"
+    elif fold != "all":
+        shares = (f"cable{cable} takes channel {each}" for cable, each in enumerate(fold, 1) if each)
+        yield "fold", "\n".join(f"with no bridge, {share}" for share in shares)

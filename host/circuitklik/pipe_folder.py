@@ -1,23 +1,25 @@
 """The firmware's catalog of pipes, on the desktop."""
 
+import __future__
+
 import atexit
+import builtins
 import shutil
-import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from types import CodeType
 from typing import Any
 from unittest.mock import MagicMock, patch
 
 from circuitklik.drive import root
 from circuitklik.errors import KlikError
+from circuitklik.pipe_imports import PipeImports, board_modules
+from klik.slots import declaration
 from klik.slots.catalog import Catalog
 
-# A user's pipe may import these. It is only read here, so anything can stand in for them.
-_BOARD_MODULES = (
-    "analogio board busio digitalio keypad microcontroller pwmio rotaryio supervisor touchio usb_hid usb_midi"
-)
+# CircuitPython does not evaluate annotations.
+_compile = partial(compile, flags=__future__.annotations.compiler_flag, dont_inherit=True)
 
 
 class DesktopCatalog(Catalog):
@@ -25,31 +27,37 @@ class DesktopCatalog(Catalog):
 
     def __init__(self, drive: Path | None = None) -> None:
         super().__init__(str(_folder(drive)))
-        self._libraries = [str(drive / "lib")] if drive else []
+        self._drive = drive
         self.read_own()
 
     def load(self, name: str) -> Any:
-        # A pipe may import from the drive's lib/, which has no room for a __pycache__.
-        path = sys.path + self._libraries
-        with board_modules(), patch.multiple(sys, path=path, dont_write_bytecode=True):
+        with board_modules(), patch.multiple(declaration, create=True, compile=_compile, exec=self._execute):
             return super().load(name)
 
+    def try_out(self, name: str, values: bytes) -> set[int]:
+        """Build a pipe as the board will, note a failure, and return the slots that it calls."""
+        called: set[int] = set()
 
-@contextmanager
-def board_modules() -> Iterator[None]:
-    """Let a pipe import what CircuitPython has. `ulab.numpy` mirrors NumPy."""
-    import numpy
+        def call_slot(slot: int, send: object) -> object:
+            called.add(slot)
+            return send
 
-    stand_ins: dict[str, Any] = dict.fromkeys(_BOARD_MODULES.split(), MagicMock())
-    stand_ins |= {"ulab": MagicMock(numpy=numpy), "ulab.numpy": numpy}
-    hidden = {name: sys.modules[name] for name in stand_ins if name in sys.modules}
-    sys.modules.update(stand_ins)
-    try:
-        yield
-    finally:
-        for name in stand_ins:
-            del sys.modules[name]
-        sys.modules.update(hidden)
+        context = MagicMock(call_slot=call_slot)
+        if pipe := self.load(name):
+            try:
+                with board_modules():
+                    pipe.handles(values)
+                    pipe.build(MagicMock(), context if pipe.module.get("CONTEXT") else None, values)
+            except (Exception, SystemExit) as error:
+                if not pipe.module["__builtins__"][
+                    "__import__"
+                ].may_use_hardware:  # a stand-in may be to blame
+                    self.fail(name, error)
+        return called
+
+    def _execute(self, code: CodeType, module: dict[str, Any]) -> None:
+        module["__builtins__"] = vars(builtins) | {"__import__": PipeImports(self._drive)}
+        exec(code, module)
 
 
 def _folder(drive: Path | None) -> Path:

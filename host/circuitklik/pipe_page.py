@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from circuitklik import pipe_manual
-from circuitklik.pipe_folder import DesktopCatalog, board_modules
+from circuitklik.pipe_folder import DesktopCatalog
+from circuitklik.pipe_imports import board_modules
 from klik.slots.declaration import Pipe
 from klik.slots.wording import describe
 

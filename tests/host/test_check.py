@@ -194,3 +194,28 @@ def test_the_manuals_example(check, tmp_path):
     text, shown = re.search(r"```toml\n(.*?)```.*?split.toml\n(.*?)```", manual, re.DOTALL).groups()
     result = check(text)
     assert result.out + result.err.replace("my.toml", "split.toml") == shown
+
+
+def test_a_slot_that_nothing_uses_is_pointed_out(check):
+    slots = '[slot2]\npipes = ["NOTECHG up 1"]\n[slot1]\npipes = ["SLOTCHN 2"]\n'
+    result = check(slots)
+    assert (result.code, re.findall(r"No input passes (\w+)", result.out)) == (0, ["slot1"])
+    for user in ("cable3", "virtual8", "thru4"):
+        assert "No input" not in check(f"{slots}[{user}]\nslot = 1").out
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ('[usb]\nfold = ["1-4", "10"]', "      with no bridge, cable2 takes channel 10"),
+        ('[usb]\nfold = "first"', "fold  with no bridge, the host reaches only cable1"),
+        ("[clock2]\nrun = true", "virtual2        nowhere"),
+        ('[thru1]\nenabled = true\nto = ["virtual7"]', "virtual7             nowhere"),
+        (
+            "[bus]\nenabled = true\nid = 6",
+            "This is device 6 of a bus: the master's settings route its jacks.",
+        ),
+    ],
+)
+def test_shows_what_else_decides_where_messages_go(check, text, line):
+    assert line in check(text).out.splitlines()

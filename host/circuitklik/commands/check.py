@@ -2,12 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from circuitklik import circuitpy
 from circuitklik.errors import KlikError
+
+if TYPE_CHECKING:
+    from circuitklik.pipe_folder import DesktopCatalog
+    from klik.settings.model import Settings
 
 _FILE = Path("settings.toml")
 
@@ -28,7 +32,7 @@ def check(
         path /= _FILE
     catalog = DesktopCatalog(path.parent)
     settings = read_settings(path, catalog)
-    show_routing(settings)
+    show_routing(settings, _try_pipes(settings, catalog))
     say()
     mistakes = [*catalog.failures.values(), *settings.mistakes]
     for mistake in mistakes:
@@ -36,6 +40,18 @@ def check(
     if mistakes:
         raise typer.Exit(1)
     say(f"{path} has no mistakes.")
+
+
+def _try_pipes(settings: "Settings", catalog: "DesktopCatalog") -> set[int]:
+    """Build every pipe that is in a slot, and return the slots that they call."""
+    from klik.settings.schema import numbers_of
+
+    called = set()
+    for slot in numbers_of("slot#"):
+        for name, values, bypassed in settings.get(f"slot{slot}.pipes"):
+            if not bypassed and not isinstance(values, str):
+                called |= catalog.try_out(name, values)
+    return called
 
 
 def _usual_file() -> Path:

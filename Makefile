@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: run test lint docs
 
-run: .venv/ready
+run: .venv/installed
 	$(BIN)/klik sim --demo
 
 test: .venv/ready
@@ -18,8 +18,15 @@ lint: .venv/ready
 docs: .venv/ready
 	$(BIN)/python -m circuitklik.pipe_page docs
 
-.venv/ready: pyproject.toml
+# Python is checked first, as a .venv keeps the one that made it.
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "CircuitKlik needs Python 3.11 or later: name one, as in make PYTHON=python3.12" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/ready: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 

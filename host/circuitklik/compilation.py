@@ -1,5 +1,6 @@
 """Compiles the libraries with CircuitPython's mpy-cross, so that the board has no source to parse."""
 
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Mapping
@@ -15,6 +16,8 @@ _CURE = "get the mpy-cross of your CircuitPython version from circuitpython.org"
 
 def compiled(compiler: Path, files: Mapping[str, bytes]) -> dict[str, bytes]:
     """A drive's files, by name, with an .mpy in place of each source under lib/."""
+    if not compiler.is_file():
+        compiler = Path(shutil.which(compiler) or compiler)
     result = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, data in compacted(files).items():

@@ -92,6 +92,13 @@ def test_compiled_files_and_sources_replace_each_other(tmp_path, make_sim):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the stand-in compiler is a shell script")
+def test_the_compiler_may_be_on_the_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(compiler(tmp_path, r"C\006").parent))
+    assert klik("install", tmp_path, "--mpy-cross", "mpy-cross").code == 0
+    assert (tmp_path / "lib/klik/main.mpy").is_file()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in compiler is a shell script")
 def test_a_wrong_compiler_changes_nothing(tmp_path):
     drive = tmp_path / "drive"
     drive.mkdir()

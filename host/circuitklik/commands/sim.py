@@ -21,6 +21,7 @@ _MODES = {
     "--ports": ("--name", "--backend", "--loopback", "--drive", "--boards"),
     "--stdio": ("--drive", "--boards"),
 }
+_READ_BY_A_BOARD = {"settings.toml", "pipes", "lib", "code.py", "boot.py"}
 
 
 def sim(
@@ -53,6 +54,8 @@ def sim(
         run_demo()
         return
     with Simulator(drive, boards=1 if boards is None else boards) as simulator:
+        if drive:
+            _warn_if_unread(drive)
         if files:
             _play(simulator, files, to or ["jack1"], only, record)
         elif ports:
@@ -68,6 +71,14 @@ def _check_combination(given: list[str]) -> None:
     for option in given:
         if option not in (mode, *_MODES[mode]):
             raise KlikError(f"{option} does not go with {mode}: leave one of them out.")
+
+
+def _warn_if_unread(drive: Path) -> None:
+    from circuitklik.terminal import warn
+
+    names = {path.name.lower() for path in drive.iterdir()}
+    if names and not names & _READ_BY_A_BOARD:
+        warn(f"{drive} holds no settings.toml and no pipes/, so the factory settings play.")
 
 
 def _play(

@@ -60,15 +60,15 @@ def read_drive(folder: Path | None) -> dict[str, bytes]:
 
 def _read_folder(folder: Path) -> dict[str, bytes]:
     if not folder.is_dir():
-        raise KlikError(f"{folder} is not a folder; --drive takes a folder laid out like CIRCUITPY")
+        raise KlikError(f"{folder} is not a folder: give --drive one that holds settings.toml or pipes/.")
     contents = {}
     try:
         for path in _reachable(folder):
             if path.stat().st_size > CAPACITY:
-                raise KlikError(f"{path} is larger than a Pico's drive; move it out of {folder}")
+                raise KlikError(f"{path} is larger than a Pico's drive: move it out of {folder}.")
             contents[path.relative_to(folder).as_posix()] = path.read_bytes()
     except OSError as error:
-        raise KlikError(f"cannot read {error.filename}: {error.strerror}") from error
+        raise KlikError(f"Cannot read {error.filename}: {error.strerror}.") from error
     return contents
 
 

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from circuitklik.sim.board import State
 from circuitklik.sim.realtime import run_in_real_time
 from circuitklik.sim.simulator import CTRL_C, Simulator
 from circuitklik.system_ports import SystemPort, SystemPorts
@@ -46,6 +47,9 @@ class LiveSimulator:
             print(text.replace("\r\n", "\n"), end="", flush=True)
         for _ in range(self._work.qsize()):
             self._work.get()()
+        if self._simulator.board.state is State.BOOTLOADER:
+            print("\nThe simulator has no bootloader, so it ends here.", flush=True)
+            self.stop()
         return not self._stopping
 
     def _pass_on_outputs(self) -> None:

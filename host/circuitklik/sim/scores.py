@@ -31,6 +31,8 @@ Score = list[Event]
 
 def read_score(path: Path) -> Score:
     data = read_bytes(path)
+    if path.suffix.lower() in (".toml", ".py"):
+        raise KlikError(f"{path} is no .mid or .syx file: settings and pipes go in the folder of --drive.")
     if not (data.startswith(b"MThd") or path.suffix.lower() in _MID_SUFFIXES):
         return [Event(0, message) for message in parse_syx(data, path)]
     try:

@@ -68,6 +68,13 @@ def test_a_syx_recording_holds_one_port(folder):
     assert (folder / "out.syx").read_bytes() == DUMP
 
 
+def test_a_drive_with_nothing_that_a_board_reads_is_pointed_out(folder):
+    (folder / "drive" / "layer.toml").touch()
+    assert "holds no settings.toml" in klik("sim", "song.mid", "--drive", "drive").err
+    (folder / "drive" / "settings.toml").touch()
+    assert "holds no settings.toml" not in klik("sim", "song.mid", "--drive", "drive").err
+
+
 def test_echoes_after_the_end_of_the_file_are_heard(folder):
     (folder / "drive" / "settings.toml").write_text("[jack1]\nslot = 1\n[slot1]\npipes = ['ECHO 127 3 90']\n")
     assert "cable1: 8 messages" in klik_sim("song.mid", "--drive", "drive")
@@ -92,6 +99,7 @@ def test_the_kinds_of_midi_file_keep_their_time(folder, options, times):
         ("--stdio --record out.mid", "--record does not go with --stdio"),
         ("--stdio --boards 0", "a stack has 1 to 5 boards"),
         ("--stdio --drive song.mid", "is not a folder"),
+        ("drive/code.py", "go in the folder of --drive"),
         ("absent.mid", "Cannot read absent.mid"),
         ("short.mid", "ends too soon"),
         ("song.mid --to jack9", "there is no port 'jack9'"),

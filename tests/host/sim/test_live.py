@@ -57,3 +57,9 @@ def test_enter_opens_the_menu(live):
     assert not live.shows("factory")
     os.write(live.keyboard, b"\r")
     wait_until(lambda: live.shows("factory"), "the menu")
+
+
+def test_the_bootloader_ends_it(live):
+    os.write(live.keyboard, b"\rz\ry\r")
+    wait_until(lambda: live.shows("has no bootloader"), "the last line")
+    assert live.process.wait(PATIENCE_S) == 0

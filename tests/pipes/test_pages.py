@@ -1,5 +1,6 @@
 """The examples in the manual, run straight from their pages."""
 
+import json
 import re
 
 import pytest
@@ -16,9 +17,9 @@ def block(language, page=PAGE):
 
 
 def test_the_first_example_does_what_the_page_says(make_sim):
-    played, source, target, heard = re.search(r"`(.*?)` into (\w+) leaves (\w+) as `(.*?)`", PAGE).groups()
+    request, answer = map(json.loads, re.findall(r"{.*}", block("console")))
     sim = make_sim(settings=block("toml"), files=EXAMPLES)
-    assert sim.send(source, played) == {target: heard}
+    assert sim.send(request["to"], request["send"]) == answer["out"]
     assert len(EXAMPLES) == PAGE.count("```python")
     assert complaints(sim) == []
 

@@ -7,10 +7,12 @@ arguments and do not know `const`, and those are most of the gain.
 
 import ast
 import builtins
+import io
 import re
 import string
+import tokenize
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count
 
 _FIRMWARE = "lib/klik/"
@@ -29,8 +31,9 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
     }
     result = dict(files)
     constants = {name: dict(filter(None, map(_constant, tree.body))) for name, tree in ours.items()}
+    looked_up = {*_attributes(trees.values()), *_imports(trees[name] for name in trees.keys() - ours.keys())}
     for name, tree in ours.items():
-        ast.fix_missing_locations(_Stripper(constants[name], constants).visit(tree))
+        ast.fix_missing_locations(_Stripper(constants[name], constants, looked_up).visit(tree))
         reserved = {*keywords, *dir(builtins), *_globals(tree)}
         for function in _outermost_functions(tree):
             arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
@@ -41,13 +44,33 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
     return result
 
 
+def _attributes(trees: Iterable[ast.Module]) -> Iterator[str]:
+    return (node.attr for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+
+
+def _imports(trees: Iterable[ast.Module]) -> Iterator[str]:
+    return (node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.alias))
+
+
 def _text_of(tree: ast.Module) -> str:
     """`ast.unparse` writes `a, b = (x, y)`, and with those brackets CircuitPython allocates a tuple."""
     for node in ast.walk(tree):
         match node:
             case ast.Assign([ast.Tuple([_, _])], ast.Tuple([first, second])):
                 node.value = ast.Name(f"{ast.unparse(first)}, {ast.unparse(second)}")
-    return ast.unparse(tree)
+    return "\n".join(_tight_lines(ast.unparse(tree)))
+
+
+def _tight_lines(source: str) -> Iterator[str]:
+    """With one space for each indent, and no other that is not needed."""
+    line, depth = "", 0
+    for token in tokenize.generate_tokens(io.StringIO(source + "\n").readline):
+        depth += (token.type == tokenize.INDENT) - (token.type == tokenize.DEDENT)
+        if token.type == tokenize.NEWLINE:
+            yield " " * depth + line
+            line = ""
+        elif token.string.strip():
+            line += " " * bool(line and re.match(r"\w[\w'\"]", line[-1:] + token.string)) + token.string
 
 
 def _constant(statement: ast.stmt) -> tuple[str, int] | None:
@@ -62,12 +85,14 @@ def _constant(statement: ast.stmt) -> tuple[str, int] | None:
 class _Stripper(ast.NodeTransformer):
     """Puts each constant's value in place of its name, so that no module has to import it."""
 
-    def __init__(self, own: dict[str, int], by_file: dict[str, dict[str, int]]) -> None:
+    def __init__(self, own: dict[str, int], by_file: dict[str, dict[str, int]], looked_up: set[str]) -> None:
+        self._unwanted = own.keys() - looked_up
         self._constants = dict(own)
         self._by_file = by_file
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
-        theirs = self._by_file.get(f"lib/{(node.module or '').replace('.', '/')}.py", {})
+        path = "lib/" + (node.module or "").replace(".", "/")
+        theirs = self._by_file.get(f"{path}.py") or self._by_file.get(f"{path}/__init__.py", {})
         self._constants |= {
             each.asname or each.name: theirs[each.name] for each in node.names if each.name in theirs
         }
@@ -99,7 +124,7 @@ class _Stripper(ast.NodeTransformer):
                 return None
             case ast.Assign([ast.Name("AS_WRITTEN")]):
                 node.value = ast.Constant(False)
-            case ast.Assign([ast.Name(name)]) if name.startswith("_") and name in self._constants:
+            case ast.Assign([ast.Name(name)]) if name in self._unwanted:
                 return None
         return node
 

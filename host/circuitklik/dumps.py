@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from circuitklik.errors import KlikError
 from circuitklik.pipe_folder import DesktopCatalog
+from klik.changing import changed
 from klik.names import CABLE, JACK, KIND_NAMES, port_name
 from klik.settings import Mistake, schema
 from klik.settings.model import Settings
+from klik.settings.rules import checked
 from klik.sysex import commands, dump, v2
 from klik.sysex.protocol import ALL, AVR_HEADER, EXTRAS, HEADER, NO_PIPE, Refusal
 
@@ -93,7 +95,7 @@ def replay(sent: list[bytes], onto: Settings) -> tuple[Settings, list[str]]:
             roomy.changes = {}
         try:
             values = _values_of(roomy, command)
-            roomy.changes = roomy.changed(values or {})
+            roomy.changes = changed(roomy, values or {})
         except (Refusal, Mistake) as error:
             # The original's dump also switches off the bypass of pipes that are not there.
             if not (command.startswith(_BYPASS) and command[-1] == 0):
@@ -194,7 +196,7 @@ def _keys() -> Iterator[tuple[str, int | None]]:
 
 def _has_ports_for(device: Settings, key: str, entry: tuple[str, bytes, bool]) -> bool:
     try:
-        device.checked(key, (entry,))
+        checked(device, key, (entry,))
     except Mistake:
         return False
     return True

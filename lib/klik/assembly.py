@@ -4,47 +4,50 @@ import microcontroller
 import supervisor
 
 from klik import console, modules
-from klik.device import Device
 from klik.names import CABLE, JACK
-from klik.ports.hardware import open_led, open_ports
-from klik.saver import Saver
 from klik.slots.catalog import Catalog
-from klik.sysex.reader import CommandReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from klik.device import Device
     from klik.recovery import Guard
     from klik.settings.model import Settings
 
 
-def assemble(guard: "Guard") -> Device:
+def assemble(guard: "Guard") -> "Device":
     catalog = Catalog("/pipes")
     catalog.before_load = guard.feed
     if len(catalog.own) > 4:  # the shortened firmware leaves room for the names of a few
         modules.many_names = True
-    settings, saver = _load(guard, catalog)
-    modules.make_room()
+    settings, refusal = _load(guard, catalog)
+    modules.make_room()  # what stays now fills the holes that the file's reader has left
+    from klik.device import Device
+    from klik.ports.hardware import open_led, open_ports
+    from klik.sysex.reader import CommandReader
+
     try:  # while the heap is in large pieces
-        while settings.pipe_names() and modules.load_one("walker", "notes", "slots.chain", "slots.workshop"):
+        while settings.pipe_names() and modules.load_one(modules.FOR_SLOTS):
             pass
     except MemoryError:
         pass  # the device says so when it starts
+    guard.arm(settings.get("device.watchdog"), bool(catalog.own) and not guard.blames_pipes)
     supervisor.runtime.autoreload = settings.get("device.autoreload")
     _set_cpu_speed(settings.get("device.cpu_mhz"))
-    device = Device(settings, catalog, saver, open_ports(settings), guard)
+    device = Device(settings, catalog, refusal, open_ports(settings), guard)
     device.led = open_led(settings, "device")
     numbers = {"all": (CABLE, JACK), "usb": (CABLE,), "none": ()}[settings.get("sysex.commands")]
     for number in numbers[:1] if settings.is_follower else numbers:
         if port := device.panel.ports.get(number):
             port.inlet.commands = CommandReader(device, port)
-    _claim_heap()
+    modules.claim(16_800, 2)  # a Pico's last 33 KB lie in two pieces, of which `gc.mem_free` counts one
     guard.feed()
     return device
 
 
-def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
+def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, str]":
+    """The settings, and why no changes can be saved."""
+    from klik.identity import check_usb
     from klik.settings.stored import load_settings
-    from klik.startup import check_usb
 
     if guard.recovered:
         console.say("CircuitKlik hung or crashed, and was reset by its watchdog or safemode.py.")
@@ -57,7 +60,6 @@ def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
     catalog.read_own()
     settings, flash = load_settings(catalog)
     guard.disarm()
-    guard.arm(settings.get("device.watchdog"), own_pipes)
     try:
         if flash:
             flash.tidy()
@@ -66,20 +68,7 @@ def _load(guard: "Guard", catalog: Catalog) -> "tuple[Settings, Saver]":
     for mistake in settings.mistakes:
         console.say(mistake)
     check_usb(settings)
-    return settings, Saver(getattr(microcontroller, "nvm", None), settings, flash.refusal if flash else "")
-
-
-def _claim_heap() -> None:
-    """A Pico's last 33 KB lie in two pieces; `gc.mem_free` counts only one until the heap takes it."""
-    try:
-        for _ in range(2):  # the first may find room in the heap as it is
-            modules.footholds.append([0] * 4200)
-    except MemoryError:
-        pass
-    for foothold in modules.footholds:
-        del foothold[24:]
-        for _ in range(8):  # each halves the list's room where it is, and so it keeps that piece
-            foothold.pop()
+    return settings, flash.refusal if flash else ""
 
 
 def _set_cpu_speed(mhz: int) -> None:

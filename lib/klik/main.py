@@ -5,12 +5,16 @@ import gc
 import microcontroller
 
 from klik import modules
-from klik.device import Device, Restart
-from klik.recovery import Guard
+from klik.recovery import Guard, Restart
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.device import Device
 
 
 def run() -> None:
     guard = Guard()
+    modules.claim(110_000)  # left to itself, the heap grows in steps, with many collections before each
     try:
         device = _assemble(guard)
         modules.make_room()
@@ -30,7 +34,7 @@ def run() -> None:
     microcontroller.reset()
 
 
-def _assemble(guard: Guard) -> Device:
+def _assemble(guard: Guard) -> "Device":
     from klik.assembly import assemble
 
     return assemble(guard)

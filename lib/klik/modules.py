@@ -6,6 +6,8 @@ A module may be unloaded if it keeps no state, and those that stay import it onl
 import gc
 import sys
 
+from micropython import const
+
 from klik import AS_WRITTEN
 
 TYPE_CHECKING = False
@@ -15,24 +17,46 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
-# All of `klik.settings` and `klik.sysex` may go, but for what holds state or is held by what does.
-_RESIDENT = ("settings.model", "settings.schema", "sysex.protocol", "sysex.reader", "sysex.session")
-_PASSING = (
-    "assembly",
-    "startup",
-    "words",
-    "ports.hardware",
-    "slots.wording",
-    "slots.inspection",
-    "ports.pio_programs",
-)
+# What each job needs, for those who import it ahead with `load_one`. Large imports come first.
+FOR_NOTES = "walker notes flow handover"
+FOR_PIPES = "pipe slots.declaration"
+FOR_SLOTS = FOR_NOTES + " slots.network slots.chain slots.workshop " + FOR_PIPES
+FOR_CHANGES = "settings.rules changing saver"
+FOR_FLASH = "settings.packing settings.log settings.flash"
+FOR_BRIDGE = "ports.frames ports.lane ports.link ports.answerer ports.bridge " + FOR_NOTES
 
-footholds: list[list[int]] = []
+# Bytes of free heap.
+ROOMY = const(36_000)  # with less, pipes shed their parameters
+TO_LOAD_AHEAD = const(24_000)  # with less, one module of a job may push another out again
+TO_BROWSE_PIPES = const(20_000)  # with less, pipes that were only looked at make way
+TO_STAY_EDITABLE = const(16_000)  # to compile the code that takes a pipe out again
+BESIDE_BUS = const(12_000)
+BESIDE_BRIDGE = const(6000)
+PER_BUS_LINE = const(3200)
+PER_REMOTE_PORT = const(2100)  # a cable of the bridge, or a jack of the bus
+
+# What may go, by the start of its name; and of that, what stays as it holds state or is held by what does.
+_PASSING = (
+    "klik.assembly",
+    "klik.changing",
+    "klik.identity",
+    "klik.ports.hardware",
+    "klik.ports.pio_programs",
+    "klik.settings.",
+    "klik.slots.context",
+    "klik.slots.inspection",
+    "klik.slots.wording",
+    "klik.sysex.",
+    "klik.words",
+)
+_RESIDENT = ("model", "schema", "protocol", "reader", "session")
+
+_footholds: list[list[int]] = []
 many_names = AS_WRITTEN and hasattr(gc, "mem_free")
 """More may be imported than CircuitPython's table of names has room for."""
 
 
-def load_one(*names: str) -> bool:
+def load_one(names: str = "") -> bool:
     """Import the first of these modules of `klik` that is not in RAM. False if they all are."""
     global many_names
     if many_names:
@@ -41,7 +65,7 @@ def load_one(*names: str) -> bool:
 
         grow()
         unload("name_table")
-    for name in names:
+    for name in names.split():
         if "klik." + name not in sys.modules:
             with_room(__import__, "klik." + name)
             return True
@@ -56,12 +80,32 @@ def unload(*names: str) -> None:
             delattr(sys.modules[package], last)
 
 
+def claim(size: int, pieces: int = 1) -> None:
+    """Have the heap take pieces of this size from the free RAM, and keep them."""
+    taken = []
+    try:
+        for _ in range(pieces):
+            taken.append([0] * (size // 4))
+    except MemoryError:
+        pass
+    for foothold in taken:
+        del foothold[24:]
+        for _ in range(12):  # each halves the list's room where it is, and so it keeps that piece
+            foothold.pop()
+    _footholds.extend(taken)
+
+
 def free() -> int:
     """Bytes of heap. On the desktop there is no end to it."""
     if not hasattr(gc, "mem_free"):
         return 1 << 29
     gc.collect()
     return int(gc.mem_free())
+
+
+def tidy() -> None:
+    """Call it before making what is to stay: among garbage, that would leave the heap no large gap."""
+    is_short(ROOMY)
 
 
 def is_short(size: int) -> bool:
@@ -78,9 +122,8 @@ def has_room(size: int) -> bool:
 
 def make_room() -> None:
     for module in list(sys.modules):
-        name = module[5:] if module.startswith("klik.") else ""
-        if name in _PASSING or (name.startswith(("settings.", "sysex.")) and name not in _RESIDENT):
-            unload(name)
+        if module.startswith(_PASSING) and not module.endswith(_RESIDENT):
+            unload(module[5:])
     gc.collect()
 
 

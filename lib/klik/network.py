@@ -1,6 +1,6 @@
 """Compiles the settings into a plan for every input: all deciding is done here, none per message."""
 
-from klik.names import BUS, CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.names import BUS, CABLE, JACK, VIRTUAL
 from klik.node import Node
 
 TYPE_CHECKING = False
@@ -11,22 +11,18 @@ if TYPE_CHECKING:
 
     Ports = tuple[int, ...]  # one input, or folded cables that act as one
 
-_NOWHERE = Node()
+NOWHERE = Node()
 
 
 class Network:
-    """The plans with thru either on or off. Making one changes nothing that is running."""
+    """The plans of plain routes. Making them changes nothing that is running."""
 
-    def __init__(self, router: "Router", thru: bool) -> None:
+    def __init__(self, router: "Router", thru_jacks: list[int]) -> None:
         self._router = router
         self._settings = settings = router.settings
-        self._thru_jacks = settings.thru_jacks() if thru else []
+        self._thru_jacks = thru_jacks
         self._folded = () if router.bridged else tuple(range(router.panel.native_cables, settings.cables))
         self._fold = settings.get("usb.fold")
-        self._entries: dict[tuple[Ports, int], Node] = {}
-        self._unbound: list[tuple[Chain, Ports, int]] = []
-        self._shared: dict[int, bool] = {}  # by virtual port: one chain serves whatever comes in
-        self._bindings: list[tuple[Node, Node]] = []
         self.plans: dict[int, list[Node]] = {}  # for each channel, then for system messages
         self.chains: list[Chain] = []
         for number in router.panel.ports:
@@ -35,33 +31,20 @@ class Network:
             else:
                 self.plans[number] = [self._plan(number)] * 17
         self.clocks = [
-            self._entry((VIRTUAL + index,), 0) if runs else _NOWHERE
+            self._entry((VIRTUAL + index,), 0) if runs else NOWHERE
             for index, runs in enumerate(router.clocks_run())
         ]
-        while self._unbound:
-            chain, ports, running = self._unbound.pop(0)
-            router.workshop().build(chain)  # here, where most of CircuitPython's small stack is free
-            for port in range(VIRTUAL, VIRTUAL + 8) if chain.copies else ():
-                if port not in self._shared and (slot := self._slot(port)):
-                    self._shared[port] = router.workshop().stands_alone(port, slot)
-            self._bind(chain, ports, running)
-        self._entries = {}
 
     def switch_on(self) -> None:
-        """Point the chains, which networks share, at this one's routes."""
-        for chain in self.chains:
-            chain.in_use = True
-        for node, target in self._bindings:
-            node.branches = (target,) if target.pipes else target.branches
-            node.outlets = target.outlets
+        """It is about to be in force."""
 
     def _plan(self, number: int) -> Node:
         if self._settings.is_follower:
             across = {JACK: BUS, BUS: JACK}.get(number & 0xF0)
-            return Node(self._outlets([across | number & 15])) if across else _NOWHERE
+            return Node(self._outlets([across | number & 15])) if across else NOWHERE
         if number in self._folded:
-            return _NOWHERE
-        return self._mapped(self._input(number, 0)) if number & 15 == 0 else self._input(number, 0)
+            return NOWHERE
+        return self._input(number, 0)
 
     def _folded_plans(self) -> list[Node]:
         cables = (CABLE,) + self._folded
@@ -78,92 +61,20 @@ class Network:
         return plans
 
     def _together(self, cables: "Ports") -> Node:
-        """Cables that share a slot deliver once to each output. The channel map is cable1's alone."""
-        groups: dict[int, Ports] = {}
-        for cable in cables:
-            slot = -1 if cable == CABLE and self._channel_map() else self._slot(cable)
-            groups[slot] = groups.get(slot, ()) + (cable,)
-        nodes = [self._entry(group, 0) for group in sorted(groups.values())]
-        if -1 in groups:
-            nodes[0] = self._mapped(nodes[0])
-        return _fork(nodes)
-
-    def _channel_map(self) -> list[tuple[int, ...]]:
-        settings = self._settings
-        if any(key.startswith("channel") for layer in (settings.file, settings.changes) for key in layer):
-            targets = [settings.get("channel%d.to" % channel) for channel in range(1, 17)]
-            if targets != [(channel,) for channel in range(1, 17)]:
-                return targets
-        return []
-
-    def _mapped(self, node: Node) -> Node:
-        if targets := self._channel_map():
-            from klik.slots import gates
-
-            return gates.channel_map(self._router.flow(), targets, node)
-        return node
+        return self._entry(cables, 0) if cables else Node()
 
     def _input(self, number: int, running: int) -> Node:
-        if number not in self._thru_jacks:
-            return self._entry((number,), running)
-        thru = number - JACK + THRU
-        types = self._settings.get(port_name(thru) + ".filter")
-        if types == 15:
-            return self._entry((thru,), running)
-        from klik.slots import gates
-
-        nodes = self._entry((thru,), running), self._entry((number,), running)
-        return gates.by_type(self._router.flow(), types, *nodes)
-
-    def _slot(self, port: int) -> int:
-        """An input's slot, if there is anything in it."""
-        slot: int = self._settings.get(port_name(port) + ".slot")
-        if self._settings.has_pipes(slot) and self._router.workshop().pipes_of(slot):
-            return slot
-        return 0
+        return self._entry((number,), running)
 
     def _entry(self, ports: "Ports", running: int) -> Node:
-        """The way through an input's slot, unless that is running already, to its routes."""
-        if (ports, running) not in self._entries:
-            chain = self._chain(ports, running)
-            if chain:
-                self.chains.append(chain)
-            self._entries[ports, running] = chain.start if chain else self._routes(ports, running)
-        return self._entries[ports, running]
-
-    def _chain(self, ports: "Ports", running: int) -> "Chain | None":
-        slot = self._slot(ports[0])
-        if not slot or running >> slot & 1:
-            return None
-        if self._shared.get(ports[0]):
-            running = 0  # one arpeggiator must see both the clock and the copies that are sent to its port
-        chain = self._router.workshop().chain(ports, slot, running)
-        self._unbound.append((chain, ports, running))
-        return chain
-
-    def _bind(self, chain: "Chain", ports: "Ports", running: int) -> None:
-        self._bindings.append((chain.end, self._routes(ports, running)))
-        for tag, node in (chain.end.detours or {}).items():
-            other = ports[0] & 0xF0 | tag - 1
-            there = self._settings.exists(other)
-            self._bindings.append((node, self._routes((other,), running) if there else _NOWHERE))
-        for node, port, inside in chain.copies:
-            if port is None:
-                target = self._entry(ports, inside)
-            else:
-                target = self._input(port, inside) if self._settings.exists(port) else _NOWHERE
-            self._bindings.append((node, target))
+        """`running` has a bit for each slot that a message is inside of when it gets here."""
+        return self._routes(ports, running)
 
     def _routes(self, ports: "Ports", running: int) -> Node:
-        """Virtual ports first, each through its slot; those with none are dissolved into their targets."""
-        targets = self._targets(ports)
-        virtuals = [target for target in targets if target >= VIRTUAL]
-        own = [target for target in targets if target < VIRTUAL]
-        if any(self._slot(virtual) for virtual in virtuals):
-            nodes = [self._entry((virtual,), running) for virtual in virtuals]
-            return _fork(nodes + [Node(self._outlets(own))])
-        for virtual in virtuals:
-            own += self._targets((virtual,))
+        """Virtual ports are dissolved into their targets."""
+        own = []
+        for target in self._targets(ports):
+            own += [target] if target < VIRTUAL else self._targets((target,))
         return Node(self._outlets(own))
 
     def _targets(self, ports: "Ports") -> list[int]:
@@ -187,11 +98,3 @@ class Network:
             if number in ports
             for _ in range(copies[number])
         )
-
-
-def _fork(nodes: list[Node]) -> Node:
-    if len(nodes) == 1:
-        return nodes[0]
-    fork = Node()
-    fork.branches = tuple(reversed(nodes))
-    return fork

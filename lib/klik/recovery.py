@@ -20,6 +20,10 @@ _WATCHDOG_SECONDS = const(4)  # the host writing a flash sector stops us for 60 
 _HEALTHY_MS = const(60_000)
 
 
+class Restart(BaseException):
+    """Ends the loop for a reset."""
+
+
 class Guard:
     def __init__(self) -> None:
         hung = microcontroller.cpu.reset_reason == microcontroller.ResetReason.WATCHDOG

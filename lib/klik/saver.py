@@ -1,8 +1,10 @@
 """Decides when changes go to the flash: in one batch, and by an erase only in silence."""
 
+import microcontroller
 from micropython import const
 
 from klik import console, modules
+from klik.modules import FOR_FLASH, TO_LOAD_AHEAD
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -15,14 +17,12 @@ if TYPE_CHECKING:
 _SETTLE_MS = const(1000)  # after the last change
 _LONGEST_MS = const(10_000)  # after the first
 _SILENCE_MS = const(200)  # short enough to fit between two bytes of Active Sensing
-_MODULES = ("settings.packing", "settings.log", "settings.flash")
-_ROOM = const(24_000)  # with less, one of them may push another out again
 
 
 class Saver:
-    def __init__(self, nvm: "Any", settings: "Settings", refusal: str) -> None:
-        self._nvm, self._settings = nvm, settings
-        self.refusal = refusal if nvm else "this board has no nvm"  # why nothing can be saved
+    def __init__(self, settings: "Settings", refusal: str) -> None:
+        self._nvm, self._settings = getattr(microcontroller, "nvm", None), settings
+        self.refusal = refusal if self._nvm else "this board has no nvm"  # why nothing can be saved
         self.pending = False
         self._needs_erase = False
         self._first_at = self._last_at = 0
@@ -55,7 +55,7 @@ class Saver:
                 self.save(True)
         elif since(now, self._last_at) >= _SETTLE_MS or since(now, self._first_at) >= _LONGEST_MS:
             try:  # one import at a time, so that no stall is long
-                if not (self.refusal or modules.is_short(_ROOM)) and modules.load_one(*_MODULES):
+                if not (self.refusal or modules.is_short(TO_LOAD_AHEAD)) and modules.load_one(FOR_FLASH):
                     return
             except MemoryError:
                 pass

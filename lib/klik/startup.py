@@ -1,33 +1,27 @@
 """What boot.py does. It prints nothing: CircuitPython would write that to the drive, which takes a second."""
 
-from binascii import crc32
-
-import microcontroller
 import supervisor
 import usb_cdc
 import usb_midi
 
 from klik import NAME
+from klik.identity import IDENTITY, checksum, has_saved_changes, identity_in
 from klik.recovery import USB_MARK, memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from klik.settings.model import Settings
-
-_IDENTITY = ("manufacturer", "product", "vid", "pid", "in_name", "out_name")
-
 
 def set_up_usb() -> None:
     """Whatever goes wrong, USB and the drive come up; code.py reads the settings again and reports."""
-    identity: list[Any] = [None] * len(_IDENTITY)
+    identity: list[Any] = [None] * len(IDENTITY)
     try:
         usb_cdc.enable(console=True, data=True)
         if has_saved_changes() or _file_may_name_it():
             from klik.settings.stored import load_settings
 
-            identity = _identity(load_settings()[0])
+            identity = identity_in(load_settings()[0])
     except Exception:
         pass
     maker, product, vid, pid, in_name, out_name = identity
@@ -41,30 +35,7 @@ def set_up_usb() -> None:
         in_jack_name=in_name or product + " In",
         out_jack_name=out_name or product + " Out",
     )
-    memory[USB_MARK : USB_MARK + 2] = _mark(identity)
-
-
-def has_saved_changes() -> bool:
-    nvm = getattr(microcontroller, "nvm", None)
-    return bool(nvm and bytes(nvm[:]).strip(b"\xff"))
-
-
-def check_usb(settings: "Settings") -> None:
-    """Say so if the host does not see the identity in these settings, as far as we can tell."""
-    from klik import console
-
-    if bytes(memory[USB_MARK : USB_MARK + 2]) not in (_mark(_identity(settings)), b"\0\0"):
-        console.say("The new USB name or ID needs a hard reset: unplug the board, and plug it in again.")
-
-
-def _identity(settings: "Settings") -> "list[Any]":
-    """None stands for a factory value."""
-    keys = ["usb." + name for name in _IDENTITY]
-    return [None if settings.get(key) == settings.factory(key) else settings.get(key) for key in keys]
-
-
-def _mark(identity: "list[Any]") -> bytes:
-    return (crc32(repr(identity).encode()) % 0xFFFF + 1).to_bytes(2, "big")
+    memory[USB_MARK : USB_MARK + 2] = checksum(identity)
 
 
 def _file_may_name_it() -> bool:

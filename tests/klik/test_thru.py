@@ -34,6 +34,7 @@ def test_it_starts_after_the_hosts_silence_and_ends_at_its_first_message(make_si
 
 def test_it_starts_on_time_across_the_wrap_of_the_tick_counter(make_sim):
     sim = with_thru(make_sim, idle_seconds=75)
+    sim.send("cable1", "FE")
     sim.wait(74_000)
     assert sim.send("jack2", PROGRAM) == NORMAL
     sim.wait(1200)

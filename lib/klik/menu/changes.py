@@ -1,6 +1,8 @@
 """Puts the menu's changes in force, after loading bit by bit what they would load all at once."""
 
-from klik.menu.home import FOR_NOTES, FOR_SLOTS, is_played, load
+from klik import changing
+from klik.menu.home import is_played, load
+from klik.modules import FOR_NOTES, FOR_SLOTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +15,7 @@ def change(shell: "Shell", values: "dict[str, Any]") -> "Page":
     """Raises Mistake, and then nothing has changed."""
     yield from _prepare(shell, values)
     before = shell.settings.changes
-    shell.device.change(values, False)
+    changing.change(shell.device, values, False)
     for key in values:
         old, new = shell.edits.pop(key, (before.get(key),))[0], shell.settings.changes.get(key)
         if old != new:
@@ -27,7 +29,7 @@ def adopt(shell: "Shell", changes: "dict[str, Any]") -> "Page":
         key for key in set(changes) | set(settings.changes) if changes.get(key) != settings.changes.get(key)
     ]
     yield from _prepare(shell, {key: changes.get(key, settings.in_file(key)) for key in keys})
-    shell.device.adopt(changes)
+    changing.adopt(shell.device, changes)
     shell.edits.clear()
 
 
@@ -37,7 +39,7 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
     for key, value in values.items():
         name = key.partition(".")[2]
         if key.startswith("usb."):
-            yield from load("startup")
+            yield from load("identity")
         elif played:
             yield from load(FOR_NOTES)
         if value == settings.factory(key):
@@ -52,7 +54,7 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
                 if pipe and pipe.may_play:
                     yield from load("slots.players slots.timers")
         elif name in ("enabled", "filter") or key.startswith("channel"):
-            yield from load(FOR_NOTES + " pipe slots.gates")
+            yield from load(FOR_NOTES + " pipe slots.network slots.gates")
         elif name in ("run", "mtc"):
             yield from load("pulse clocks" + " time_code" * (name == "mtc"))
         yield None

@@ -3,7 +3,7 @@
 import sys
 
 from klik import console
-from klik.modules import load_one, make_room, unload
+from klik.modules import FOR_CHANGES, FOR_FLASH, FOR_NOTES, FOR_SLOTS, load_one, make_room, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _PAGES = """?h keys menu.keys
 0 general settings.fields menu.text menu.overview
 1 matrix menu.matrix
-! differences settings.packing settings.log settings.flash settings.fields settings.export menu.listings
+! differences saver $ settings.fields settings.export menu.listings
 t toml settings.fields settings.export menu.listings
 d dump sysex.protocol sysex.parts sysex.dump menu.listings
 a boards menu.status
@@ -24,13 +24,11 @@ m monitor words menu.tap menu.monitor
 c clock * + menu.options
 456v routes * + menu.routes
 n channels * + menu.routes
-p slots * slots.wording words menu.changes menu.ask menu.parameters menu.slots
-sex store menu.changes menu.store
-f/rz reset menu.changes menu.ask menu.store menu.resets"""
-_TO_EDIT = "settings.fields menu.changes menu.ask menu.text menu.editing"  # the + above
-# The *, where a change may need them. Large imports come first, while there is most room.
-FOR_NOTES = "walker notes flow"
-FOR_SLOTS = FOR_NOTES + " slots.chain pipe slots.declaration slots.workshop"
+p slots * slots.wording words % menu.ask menu.parameters menu.slots
+sex store % menu.store
+f/rz reset % menu.ask menu.store menu.resets"""
+# In those rows, + is to edit, % to change, $ the flash, and * notes or slots where a change may need them.
+_TO_EDIT = "settings.fields % menu.ask menu.text menu.editing"
 
 
 def run(shell: "Shell") -> "Page":
@@ -79,7 +77,8 @@ def _page(shell: "Shell", key: str) -> "Page":
         yield '"%s" is not a key of the menu: type one key and Enter, or ? for the list.' % key[:20]
         return
     ahead = FOR_SLOTS if key == "p" or shell.settings.pipe_names() else FOR_NOTES * is_played(shell)
-    _, function, names = row.replace("+", _TO_EDIT).replace("*", ahead).split(" ", 2)
+    row = row.replace("+", _TO_EDIT).replace("%", FOR_CHANGES + " menu.changes").replace("$", FOR_FLASH)
+    _, function, names = row.replace("*", ahead).split(" ", 2)
     yield from load(names)
     yield from getattr(sys.modules["klik." + names.split()[-1]], function)(shell, key)
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 def differences(shell: "Shell", key: str) -> "Page":
     from klik.settings.export import written
 
-    settings, saver = shell.settings.copy(), shell.device.saver
+    settings, saver = shell.settings.copy(), shell.device.saver()
     saved = saver.saved()
     keys = sorted(set(saved) | set(settings.changes))
     yield "These differ from settings.toml:" if keys else "Nothing differs from settings.toml."

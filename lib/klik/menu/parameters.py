@@ -2,6 +2,7 @@
 
 from klik.menu.ask import ask, refusal
 from klik.settings import Mistake
+from klik.settings.rules import checked
 from klik.slots.wording import describe, read_word, word_of
 
 TYPE_CHECKING = False
@@ -34,7 +35,7 @@ def edited(shell: "Shell", entry: "PipeEntry") -> "Page":
     refused = None  # the same answers again, as by Enter alone, give up
     while (values := (yield from _values(pipe, known))) not in (None, refused):
         try:
-            return shell.settings.checked("slot1.pipes", [(name, values, bypassed)])[0]
+            return checked(shell.settings, "slot1.pipes", [(name, values, bypassed)])[0]
         except Mistake as mistake:
             refused = values
             yield refusal(mistake)

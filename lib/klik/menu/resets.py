@@ -1,5 +1,6 @@
 """Factory routing, factory settings and the bootloader. Each asks first."""
 
+from klik.changing import follow_bus
 from klik.menu.ask import confirm
 from klik.menu.changes import adopt, change
 from klik.menu.store import save
@@ -27,7 +28,7 @@ def reset(shell: "Shell", key: str) -> "Page":
         yield from adopt(shell, {})
         yield "settings.toml alone is in force."
         yield from save(shell)
-        shell.device.follow_bus()
+        follow_bus(shell.device)
 
 
 def _is_routing(key: str) -> bool:

@@ -33,7 +33,7 @@ def open_ports(settings: "Settings") -> Panel:
     jacks = range(JACK, JACK + settings.local_jacks)
     uarts: list[int] = []  # those that are taken
     # Where two jacks want one pin, the one that was moved there is the one to lose.
-    for number in sorted(jacks, key=lambda number: (settings.has_own_pins(number), number)):
+    for number in sorted(jacks, key=lambda number: (_has_own_pins(settings, number), number)):
         port = panel.add(number, running_status=True)
         _attempt(port_name(number), _open_jack, panel, port, settings, port_name(number), uarts)
     _open_cables(panel, settings.cables)
@@ -52,6 +52,10 @@ def open_led(settings: "Settings", table: str) -> "DigitalInOut | None":
         if name != "LED":  # not every board has one
             console.say("The LED of %s is off: %s" % (table, error))
         return None
+
+
+def _has_own_pins(settings: "Settings", jack: int) -> bool:
+    return port_name(jack) + ".in" in settings.file or port_name(jack) + ".out" in settings.file
 
 
 def _attempt(what: str, open_it: "Callable[..., None]", *arguments: object) -> None:
@@ -106,9 +110,9 @@ def _open_cables(panel: Panel, cables: int) -> None:
         if ins and outs:
             panel.drivers.append(UsbCable(port, ins[index], outs[index]))
     if cables > native and usb_cdc.data:
-        from klik.ports.bridge import Bridge
+        from klik.ports.doorbell import Doorbell
 
-        panel.drivers.append(Bridge(panel, usb_cdc.data, range(native, cables)))
+        panel.chores.append(Doorbell(panel, usb_cdc.data, range(native, cables)).chore)
 
 
 def _open_host(panel: Panel, settings: "Settings") -> None:

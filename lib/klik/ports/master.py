@@ -3,6 +3,7 @@
 from micropython import const
 
 from klik import console, modules
+from klik.modules import BESIDE_BUS, PER_BUS_LINE, PER_REMOTE_PORT
 from klik.names import JACK
 from klik.ports import pins
 from klik.ports.bus import BAUD, Line
@@ -21,9 +22,6 @@ if TYPE_CHECKING:
 
     from klik.settings.model import Settings
 
-_PER_JACK = const(2100)  # bytes of heap
-_PER_LINE = const(3200)
-_SPARE = const(12_000)
 _MASTER = const(4)
 _STARTING_MS = const(3000)
 _NAGGING_MS = const(10_000)
@@ -96,7 +94,9 @@ class Master(Driver):
         each, frames = settings.local_jacks, 0
         for first in range(each, settings.bus_jacks, each or 1):
             jacks = range(first, min(first + each, settings.bus_jacks))
-            if modules.free() < _SPARE + _PER_JACK * len(jacks) + _PER_LINE * (len(self._boards) + 1):
+            if modules.free() < BESIDE_BUS + PER_REMOTE_PORT * len(jacks) + PER_BUS_LINE * (
+                len(self._boards) + 1
+            ):
                 console.say(
                     "There is not enough memory for jack%d and up: their boards are left out." % (first + 1)
                 )

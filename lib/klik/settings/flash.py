@@ -5,9 +5,9 @@ when the change was saved, by which a later edit of that key is noticed.
 """
 
 from klik import console
-from klik.settings import Mistake, schema
+from klik.settings import ABSENT, UNREADABLE, Mistake, schema
 from klik.settings.log import Log
-from klik.settings.packing import ABSENT, UNREADABLE, mark_of, pack, unpack
+from klik.settings.packing import mark_in_file, mark_of, pack, unpack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Flash:
 
     def _still_holds(self, key: str, mark: int) -> bool:
         settings = self._settings
-        now = settings.marks.get(schema.address_of(key), ABSENT)
+        now = mark_in_file(settings, key)
         if now == ABSENT:  # taking out a line that said the factory value changes nothing
             return not settings.file_is_sound or mark in (ABSENT, UNREADABLE, mark_of(settings.factory(key)))
         return now in (mark, UNREADABLE)
@@ -77,7 +77,7 @@ class Flash:
             packed = pack(value)
             entry = self._log.entries.get(address, b"")
             if entry[3:] != packed or not self._still_holds(key, entry[0] << 8 | entry[1]):
-                mark = self._settings.marks.get(address, ABSENT)
+                mark = mark_in_file(self._settings, key)
                 entry = bytes((mark >> 8, mark & 0xFF, min(len(packed), 255))) + packed
             if len(packed) > 255:  # only the words of several missing pipes can be so long
                 console.say("%s is not saved: it is too long." % key)

@@ -2,16 +2,17 @@
 
 from micropython import const
 
-from klik.names import KIND_NAMES, split_number
-from klik.settings import Mistake, schema, toml
-from klik.settings.fields import suggest
+from klik.names import KIND_NAMES, port_number, split_number
+from klik.settings import AS_IT_APPLIES, UNREADABLE, Mistake, plain, schema
 from klik.settings.model import Settings
-from klik.settings.packing import UNREADABLE, mark_of
+from klik.settings.rules import checked, plainly_fits, require
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+    from klik.settings.fields import PipeEntry
 
 LARGEST_FILE = const(32768)
 _MOST_MISTAKES = const(12)
@@ -38,8 +39,8 @@ def read(
     data: bytes, settings: Settings, add_saved: "Callable[[], None] | None" = None
 ) -> dict[str, list[int]]:
     """Fill `settings.file`, and return each key's lines. `add_saved` may switch on ports that it names."""
-    reader = _Reader(settings)
-    for key, raw, lines in toml.entries(data):
+    reader = Reader(settings)
+    for key, raw, lines in plain.entries(data):
         reader.take(key, raw, lines)
     settings.file_is_sound = reader.sound and bool(data.strip())
     if add_saved:
@@ -56,26 +57,30 @@ def read(
     return reader.lines
 
 
-class _Reader:
+class Reader:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.lines: dict[str, list[int]] = {}
         self.mistakes: list[tuple[int, str]] = []
         self.unnamed = 0
         self.sound = True
-        self._wrong_table = "."
+        self.wrong_table = "."
+        self._pipes: dict[PipeEntry, PipeEntry] = {}
 
     def take(self, key: str, raw: "Any", lines: list[int]) -> None:
         settings = self.settings
-        if key.startswith(self._wrong_table):
+        if key.startswith(self.wrong_table):
             return
         try:
-            key = self._known(key, raw)
+            if not _is_known(key, raw is None):
+                from klik.settings.oddities import respelled
+
+                key = respelled(self, key, raw)
         except Mistake as mistake:
             self.sound = False
             self._note("", raw if isinstance(raw, Mistake) else mistake, lines)
             return
-        if not key:
+        if raw is None or not key:
             return
         try:
             if key in self.lines:
@@ -85,12 +90,14 @@ class _Reader:
             settings.marks[address] = UNREADABLE
             if isinstance(raw, Mistake):
                 raise raw
-            value = schema.field_of(key).read(raw)
-            settings.marks[address] = mark_of(value)
+            value = _value_of(key, raw)
+            settings.marks[address] = AS_IT_APPLIES
             if value != settings.factory(key):
                 settings.file[key] = value
-                if key.endswith(".to") and isinstance(raw, list):
-                    self.lines[key] = _sorted_lines(key, raw, value, lines)
+                if key.endswith(".to") and lines[0] != lines[-1]:
+                    from klik.settings.oddities import sorted_lines
+
+                    self.lines[key] = sorted_lines(key, raw, value, lines)
         except Mistake as mistake:
             self._note(key, mistake, lines)
 
@@ -100,43 +107,24 @@ class _Reader:
         kind, number = split_number(key.partition(".")[0])
         try:
             if number and kind in KIND_NAMES and key.partition(".")[2] not in ("in", "out"):
-                settings.require(KIND_NAMES.index(kind) << 4 | number - 1)
-            settings.file[key] = settings.checked(key, value)
+                require(settings, KIND_NAMES.index(kind) << 4 | number - 1)
+            settings.file[key] = checked(settings, key, value)
         except Mistake as mistake:
             self._note(key, mistake, lines)
+        if settings.file.get(key) != value:
+            from klik.settings.packing import mark_of
+
+            settings.marks[schema.address_of(key)] = mark_of(value)
         if kind == "slot" and settings.catalog:
+            if pipes := settings.file.get(key):  # slots often have some in common, which then take RAM once
+                settings.file[key] = tuple([self._pipes.setdefault(pipe, pipe) for pipe in pipes])
             for index, (name, _, _) in enumerate(value):
                 if not settings.catalog.has(name):
+                    from klik.settings.fields import suggest
+
                     missing = Mistake(suggest(name, settings.catalog.names()))
                     missing.item = index
                     self._note(key, missing, lines)
-
-    def _known(self, key: str, raw: "Any") -> str:
-        """A key as the schema spells it; nothing for a heading, or for a key of CircuitPython's."""
-        table, dot, name = key.partition(".")
-        if raw is not None and not dot:
-            homes = [pattern for pattern in schema.SETTINGS if pattern.endswith("." + key)]
-            if homes:
-                heading = schema.key_of(min(homes), 1).partition(".")[0]
-                raise Mistake("%s belongs under a heading such as [%s]" % (key, heading))
-            if isinstance(raw, Mistake):
-                raise raw
-            return ""
-        kind, number = split_number(table)
-        prefix = kind + "#." if number else table + "."
-        names = sorted(pattern[len(prefix) :] for pattern in schema.SETTINGS if pattern.startswith(prefix))
-        if not names or number > schema.NUMBERED.get(kind, 0) or (raw is None and dot):
-            self._wrong_table = (key if raw is None else table) + "."
-            if names and not dot:
-                raise Mistake("[%s] goes up to %d" % (kind + "N", schema.NUMBERED[kind]))
-            tables = {schema.key_of(pattern, number or 1).partition(".")[0] for pattern in schema.SETTINGS}
-            raise Mistake("heading " + suggest(self._wrong_table[:-1], sorted(tables)))
-        if raw is None:
-            return ""
-        name = name.replace("-", "_")
-        if name not in names:
-            raise Mistake("key " + suggest(name, names))
-        return schema.key_of(prefix + name, number)
 
     def _note(self, key: str, mistake: Mistake, lines: list[int]) -> None:
         if len(self.mistakes) == _MOST_MISTAKES:
@@ -146,8 +134,40 @@ class _Reader:
             self.mistakes.append((line, "%s: %s" % (key, mistake) if key else str(mistake)))
 
 
-def _sorted_lines(key: str, raw: "list[Any]", value: "tuple[int, ...]", lines: list[int]) -> list[int]:
-    """The items' lines, in the order that the value has put its items in."""
-    field = schema.field_of(key)
-    line_of = {field.read(item)[0]: line for item, line in zip(raw, lines[1:])}
-    return lines[:1] + [line_of[item] for item in value]
+def _is_known(key: str, is_heading: bool) -> bool:
+    """Whether it is spelled just as in the schema."""
+    table, dot, name = key.partition(".")
+    kind, number = split_number(table)
+    start = kind + ("#." if number else ".")
+    if table != schema.key_of(start, number)[:-1] or number > schema.NUMBERED.get(kind, 0) or "#" in table:
+        return False
+    if is_heading:
+        return not dot and any(pattern.startswith(start) for pattern in schema.SETTINGS)
+    return start + name in schema.SETTINGS
+
+
+def _value_of(key: str, raw: "Any") -> "Any":
+    """What the key's field reads. The commonest values need no field, whose code is slow to load."""
+    kind = schema.SETTINGS[schema.pattern_of(key)[0]][1][0]
+    value: Any = None
+    if isinstance(raw, list):
+        if kind == "ports" and len(raw) <= 16:
+            value = tuple(sorted([port_number(str(item)) for item in raw]))
+        elif kind == "pipes" and not raw:
+            value = ()
+        elif kind == "fold" and len(raw) <= 16:
+            from klik.settings.fold import channel_mask
+
+            try:
+                return tuple([channel_mask(item) for item in raw])
+            except Mistake:
+                pass
+    elif kind == "tempo":
+        value = int(raw) * 10 if type(raw) in (int, float) and raw % 1 == 0 else None
+    elif kind in ("flag", "whole", "or_zero") or (kind == "text" and isinstance(raw, str)):
+        value = raw
+    elif kind == "word":
+        value = str(raw)
+    elif kind == "fold" and raw == "all":
+        return raw
+    return value if value is not None and plainly_fits(key, value) else schema.field_of(key).read(raw)

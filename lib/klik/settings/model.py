@@ -1,13 +1,12 @@
 """The settings in force: factory values, under the file's, under changes by sysex or menu."""
 
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.settings import Mistake, schema
+from klik.settings import schema
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from klik.settings.fields import PipeEntry
     from klik.slots.catalog import Catalog
 
 
@@ -17,7 +16,7 @@ class Settings:
         self.catalog = catalog  # without one, pipes are kept as they were written
         self.file: dict[str, Any] = {}  # where it differs from the factory
         self.changes: dict[str, Any] = {}  # where they differ from the file
-        self.marks: dict[int, int] = {}  # by address, a checksum of each key in the file, to notice an edit
+        self.marks: dict[int, int] = {}  # for each key in the file, by address: see `packing.mark_in_file`
         self.file_is_sound = False  # so a key that was not found is truly not there
         self.mistakes: list[str] = []
         self.count_ports()
@@ -56,6 +55,10 @@ class Settings:
         self.host_jacks = range(self.bus_jacks, self.jacks)
         self.cables: int = self.get("usb.cables") or max(4, self.jacks)
 
+    def bus_id(self) -> int:
+        """0 with the bus off."""
+        return self.get("bus.id") if self.get("bus.enabled") else 0
+
     def count(self, kind: int) -> int:
         """How many ports of a kind there are."""
         return self.cables if kind == CABLE else 8 if kind == VIRTUAL else self.jacks
@@ -74,47 +77,6 @@ class Settings:
         enabled = [port for port in self.ports(THRU) if self.get(port_name(port) + ".enabled")]
         return [port - THRU + JACK for port in enabled if self.targets(port)]
 
-    def has_own_pins(self, jack: int) -> bool:
-        return port_name(jack) + ".in" in self.file or port_name(jack) + ".out" in self.file
-
-    def require(self, port: int) -> None:
-        if not self.exists(port):
-            cure = "raise cables under [usb]" if port < JACK else "give the jack its pins"
-            raise Mistake("there is no %s: %s, or name another port" % (port_name(port), cure))
-
-    def changed(self, values: "dict[str, Any]") -> "dict[str, Any]":
-        """What `changes` would be with these values. Raises Mistake if one is not allowed."""
-        changes = dict(self.changes)
-        for key, value in values.items():
-            if value == self.in_file(key):
-                changes.pop(key, None)
-            elif value != self.get(key):
-                if not schema.plainly_fits(key, value):
-                    field = schema.field_of(key)
-                    value = field.read(field.plain(value))
-                changes[key] = self.checked(key, value)
-        return changes
-
-    def checked(self, key: str, value: "Any") -> "Any":
-        """Apply the rules that depend on other settings, or on the pipes, to what is new in a value."""
-        is_pipes = key.endswith(".pipes")
-        if not is_pipes and (not key.endswith(".to") or key.startswith("channel")):
-            return value
-        items = list(value)
-        known = self.get(key) + self.factory(key)
-        for index, item in enumerate(items):
-            try:
-                if item in known:
-                    continue
-                if is_pipes:
-                    items[index] = self._checked_pipe(item)
-                else:
-                    self.require(item)
-            except Mistake as mistake:
-                mistake.item = index
-                raise
-        return tuple(items)
-
     def has_pipes(self, slot: int) -> bool:
         """Whether there is anything in a slot that is not known to have failed."""
         failures = self.catalog.failures if self.catalog else ()
@@ -122,14 +84,3 @@ class Settings:
 
     def pipe_names(self) -> set[str]:
         return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}
-
-    def _checked_pipe(self, entry: "PipeEntry") -> "PipeEntry":
-        name, values, bypassed = entry
-        pipe = self.catalog.load(name) if self.catalog else None
-        if not pipe:
-            return entry
-        if isinstance(values, str):
-            values = pipe.read(values)
-        for port in pipe.check(values):
-            self.require(port)
-        return pipe.name, values, bypassed

@@ -1,8 +1,8 @@
 """The fields whose text has a form of its own: pins, folds and pipes."""
 
-from klik.names import split_number
 from klik.settings import Mistake
 from klik.settings.fields import Field, OneOf
+from klik.settings.fold import channel_mask
 from klik.settings.lists import Items
 
 TYPE_CHECKING = False
@@ -24,15 +24,7 @@ class Channels(Field):
     """`1-4, 9`, kept as a bit mask."""
 
     def read(self, raw: "Any") -> int:
-        mask = 0
-        for part in str(raw).replace("\u2013", "-").split(","):
-            words = [split_number(end.strip()) for end in part.split("-")]
-            ends = [0 if word else number for word, number in words]
-            if len(ends) < 3 and 1 <= ends[0] <= ends[-1] <= 16:
-                mask |= (1 << ends[-1]) - (1 << ends[0] - 1)
-            elif raw != "":
-                raise Mistake('write channels from 1 to 16, like "9", "1-4" or "1, 3"')
-        return mask
+        return channel_mask(raw)
 
     def plain(self, value: int) -> str:
         return ", ".join(str(channel + 1) for channel in range(16) if value >> channel & 1)

@@ -4,9 +4,13 @@ from binascii import crc32
 
 from micropython import const
 
+from klik.settings import ABSENT, AS_IT_APPLIES, schema
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from klik.settings.model import Settings
 
 # 00-1F are the numbers 0 to 31.
 _FALSE = const(0x20)
@@ -55,10 +59,11 @@ def unpack(data: bytes, at: int = 0, depth: int = 0) -> "tuple[Any, int]":
     return part if kind == _BYTES else str(part, "utf-8"), at + count
 
 
-ABSENT = const(0)
-UNREADABLE = const(0xFFFF)
-
-
 def mark_of(value: "Any") -> int:
     """A checksum by which to notice that a key of the file was edited; never ABSENT or UNREADABLE."""
     return crc32(pack(value)) % 0xFFFE + 1
+
+
+def mark_in_file(settings: "Settings", key: str) -> int:
+    mark = settings.marks.get(schema.address_of(key), ABSENT)
+    return mark_of(settings.in_file(key)) if mark == AS_IT_APPLIES else mark

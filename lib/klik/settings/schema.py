@@ -88,9 +88,10 @@ def pattern_of(key: str) -> tuple[str, int]:
     """`jack2.to` as `jack#.to` and 2."""
     if key in SETTINGS:
         return key, 0
-    table, _, name = key.partition(".")
-    kind = table.rstrip("0123456789")  # not `split_number`: every look at a factory value comes here
-    return kind + "#." + name, int(table[len(kind) :])
+    text = key.encode()  # each `str` that is made costs a search of CircuitPython's table of names
+    dot = text.find(b".")
+    kind = text[:dot].rstrip(b"0123456789")
+    return (kind + b"#" + text[dot:]).decode(), int(text[len(kind) : dot])
 
 
 def key_of(pattern: str, number: int) -> str:
@@ -112,22 +113,6 @@ def field_of(key: str) -> "Field":
     from klik.settings.fields import for_rule
 
     return for_rule(*SETTINGS[pattern_of(key)[0]][1])
-
-
-def plainly_fits(key: str, value: "Any") -> bool:
-    """Whether a value needs no second look by its field, which spares most commands the fields' RAM."""
-    kind, *limits = SETTINGS[pattern_of(key)[0]][1]
-    if kind in ("whole", "types", "tempo"):
-        return type(value) is int and limits[0] <= value <= limits[1] and not value % limits[2]
-    if kind == "ports":
-        return bool(value == tuple(sorted({port for port in value if port & ~15 in limits})))
-    if kind == "channels":
-        return bool(value == tuple(n for n in range(limits[0], limits[1] + 1) if n in value))
-    if kind == "text":
-        return bool(limits[0] <= len(value) <= limits[1]) and all(0 < ord(letter) < 128 for letter in value)
-    if kind == "pipes":
-        return len(value) <= limits[0] and all(type(pipe[1]) is bytes for pipe in value)
-    return kind in ("flag", "word") and type(value) is type(limits[0]) and value in limits
 
 
 def factory_value(key: str, board_id: str) -> "Any":

@@ -4,9 +4,9 @@ import board
 import microcontroller
 
 from klik import console
+from klik.identity import has_saved_changes
 from klik.settings.load import read_file
 from klik.settings.model import Settings
-from klik.startup import has_saved_changes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

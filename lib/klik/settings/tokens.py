@@ -16,17 +16,17 @@ _ESCAPES = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "\\
 class Tokens:
     """`kind` is END, WORD, STRING or a mark; `text` is its text."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, at: int, line: int) -> None:
         if b"\0" in data[:4] or data[:2] in (b"\xff\xfe", b"\xfe\xff"):
             from klik.settings.encodings import narrow
 
             data = narrow(data)
         self._data = data
         self._newline = b"\n" if b"\n" in data else b"\r"
-        self._at = 0
+        self._at = at
         self._whole = self._rest = ""
         self._held = False
-        self.line = 0
+        self.line = line
         self.kind = END
         self.text = ""
         self.in_list = False

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 _DEEPEST = 3
 
 
-def entries(data: bytes) -> "Iterator[Entry]":
-    tokens = Tokens(data)
-    table: str | None = ""
+def entries(data: bytes, at: int = 0, line: int = 0, table: "str | None" = "") -> "Iterator[Entry]":
+    """It may start at a byte that lies after so many lines, and under a heading."""
+    tokens = Tokens(data, at, line)
     while tokens.next_line():
         key = ""
         lines = [tokens.line]

@@ -2,18 +2,14 @@
 
 import os
 
-from micropython import const
-
 from klik import console, modules
+from klik.modules import ROOMY, TO_BROWSE_PIPES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from klik.slots.declaration import Pipe
-
-_ROOM = const(20_000)  # with less free, pipes that were only looked at make way
-_ROOMY = const(36_000)  # with less, pipes shed their parameters
 
 
 class Catalog:
@@ -74,9 +70,9 @@ class Catalog:
         if name not in self._loaded:
             if self.before_load:
                 self.before_load()
-            if modules.is_short(_ROOM):
+            if modules.is_short(TO_BROWSE_PIPES):
                 self.keep_only(self.kept)
-            while modules.load_one("pipe", "slots.declaration"):
+            while modules.load_one(modules.FOR_PIPES):
                 pass
             from klik.slots.declaration import Pipe
 
@@ -108,7 +104,11 @@ class Catalog:
     def keep_only(self, names: set[str]) -> None:
         self.kept = names
         self._loaded = {name: pipe for name, pipe in self._loaded.items() if name in names}
-        if self._loaded and modules.is_short(_ROOMY):
+        self.shed()
+
+    def shed(self) -> None:
+        """Where room is short, keep of each pipe only what it plays with."""
+        if self._loaded and modules.is_short(ROOMY):
             for pipe in self._loaded.values():
                 pipe.shed()
 

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from klik import console
+from klik import console, modules
 from klik.flow import Flow
 from klik.settings import Mistake
 from klik.slots.chain import Chain
@@ -77,6 +77,7 @@ class Workshop:
             console.say_once("The slots and their copies need over %d pipes: some are left out." % MOST_BUILT)
             chain.build(lambda slot: [])
         elif chain.work:
+            modules.tidy()
             chain.build(self.pipes_of)
             self._built += chain.size
 

@@ -19,15 +19,18 @@ def act(device: "Device", action: int, reply: "Callable[[bytes], None]") -> "int
         device.acks = not device.acks
         return DONE
     elif action == 6:
-        device.saver.schedule(device.loop.now)
-        device.saver.save()
+        device.saver().schedule(device.loop.now)
+        device.saver().save()
         return DONE
     elif action == 8:
         device.open_menu()
     elif action in (0, 4, 9):
         if action == 4:
-            device.adopt({})
-            device.saver.schedule(device.loop.now)
+            from klik.changing import adopt
+
+            saver = device.saver()
+            adopt(device, {})
+            saver.schedule(device.loop.now)
         device.restart(to_bootloader=action == 9)
     else:
         return GENERAL

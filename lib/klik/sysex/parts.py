@@ -61,9 +61,8 @@ def pipes(settings: "Settings", slot: int) -> list[tuple[list[int], bool]]:
         try:
             if pipe := settings.catalog and settings.catalog.load(name):
                 values = pipe.read(values) if isinstance(values, str) else values
-                for port in pipe.check(values):
-                    settings.require(port)
-                shown = [pipe.id] + list(values)
+                if all(settings.exists(port) for port in pipe.check(values)):
+                    shown = [pipe.id] + list(values)
         except Mistake:
             pass
         found.append((shown, bypassed))

@@ -12,6 +12,7 @@ from klik.ticks import since
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
     from klik.device import Device
     from klik.ports.port import Port
@@ -87,15 +88,16 @@ class Session(Job):
             self._act(_OLDER_ACTIONS[body[3]])
         else:
             values = modules.with_room(_values_of, self._device.settings, body, True)
-            self._device.change(values or {})
+            modules.with_room(_changing).change(self._device, values or {})
 
     def _newer(self, body: bytes) -> "int | None":
         """The code to acknowledge with, if any."""
         device, function = self._device, body[3]
         values = modules.with_room(_values_of, device.settings, body, False)
         if values is not None:
-            device.change(values, save=function != 0x0C)  # a tempo changes too often to be saved
-            device.follow_bus()
+            changing = modules.with_room(_changing)
+            changing.change(device, values, save=function != 0x0C)  # a tempo changes too often to be saved
+            changing.follow_bus(device)
             return DONE
         if function == 0x05:
             self._reply(modules.with_room(_dump, device.settings, body[4:]))
@@ -131,6 +133,12 @@ class Session(Job):
 
 
 # These import what they need for each command, so that it can be unloaded in between.
+
+
+def _changing() -> "Any":
+    from klik import changing
+
+    return changing
 
 
 def _is_older(body: bytes, prefer_v1: bool) -> bool:

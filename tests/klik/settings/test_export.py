@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from klik.changing import changed
 from klik.names import CABLE, JACK, VIRTUAL, port_name
 from klik.settings import Mistake, export, load, schema
 from klik.settings.model import Settings
@@ -24,7 +25,7 @@ def text_of(settings):
 
 
 def change(settings, key, plain):
-    settings.changes = settings.changed({key: schema.field_of(key).read(plain)})
+    settings.changes = changed(settings, {key: schema.field_of(key).read(plain)})
     settings.count_ports()
 
 

@@ -217,13 +217,14 @@ def test_no_file_upsets_the_reader(seed):
 MARKS_OF_EACH_FILE = """
 from klik.settings.load import read
 from klik.settings.model import Settings
+from klik.settings.packing import mark_in_file
 from klik.slots.catalog import Catalog
 
 catalog = Catalog("pipes")
 for line in sys.stdin:
     settings = Settings(catalog=catalog)
-    read(bytes.fromhex(line.strip()), settings)
-    print(sorted(settings.marks.values()), len(settings.file), len(settings.mistakes))
+    keys = read(bytes.fromhex(line.strip()), settings)
+    print(sorted(mark_in_file(settings, key) for key in keys), len(settings.file), len(settings.mistakes))
 """
 
 

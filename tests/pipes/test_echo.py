@@ -9,7 +9,8 @@ def play(sim, *timed):
         sim.play("jack2", message, after_ms)
     sim.wait(timed[-1][0] + 3000)
     heard = sim.timed()["cable2"]
-    return [(pytest.approx(time - heard[0][0], abs=1.5), message) for time, message in heard]
+    # ticks_ms runs off a counter of 1024 Hz, and so is up to 2 ms off
+    return [(pytest.approx(time - heard[0][0], abs=2), message) for time, message in heard]
 
 
 @pytest.mark.parametrize("pipe", ["ECHO 25 2 50", "ECHO raw 19 02 32 00"])

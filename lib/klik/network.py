@@ -25,6 +25,9 @@ class Network:
         self._fold = settings.get("usb.fold")
         self.plans: dict[int, list[Node]] = {}  # for each channel, then for system messages
         self.chains: list[Chain] = []
+
+    def lay_out(self) -> None:
+        router, settings = self._router, self._settings
         for number in router.panel.ports:
             if number == CABLE and self._folded and self._fold != "first" and not settings.is_follower:
                 self.plans[number] = self._folded_plans()
@@ -34,6 +37,7 @@ class Network:
             self._entry((VIRTUAL + index,), 0) if runs else NOWHERE
             for index, runs in enumerate(router.clocks_run())
         ]
+        self._join()
 
     def switch_on(self) -> None:
         """It is about to be in force."""
@@ -44,7 +48,7 @@ class Network:
             return Node(self._outlets([across | number & 15])) if across else NOWHERE
         if number in self._folded:
             return NOWHERE
-        return self._input(number, 0)
+        return self._input(number, 0) if number & 15 else self._mapped(self._input(number, 0))
 
     def _folded_plans(self) -> list[Node]:
         cables = (CABLE,) + self._folded
@@ -59,6 +63,12 @@ class Network:
                 made[entered] = self._together(entered)
             plans.append(made[entered])
         return plans
+
+    def _join(self) -> None:
+        """This and the next four are where `slots.network` differs."""
+
+    def _mapped(self, node: Node) -> Node:
+        return node
 
     def _together(self, cables: "Ports") -> Node:
         return self._entry(cables, 0) if cables else Node()

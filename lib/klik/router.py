@@ -79,6 +79,8 @@ class Router:
                 networks = networks_of(self, thru_jacks)
             else:
                 networks = [Network(self, [])]
+            for network in networks:
+                network.lay_out()
             held = any(any(port.inlet.held) for port in self.panel.ports.values())
             if held or self.bridged or len(networks) > 1:  # the host may go while keys are down
                 self.flow()

@@ -29,7 +29,10 @@ class Settings:
         return copy
 
     def get(self, key: str) -> "Any":
-        return self.changes[key] if key in self.changes else self.in_file(key)
+        """It does without `in_file`, as it is called from where CircuitPython's stack is nearly used up."""
+        if key in self.changes:
+            return self.changes[key]
+        return self.file[key] if key in self.file else schema.factory_value(key, self.board_id)
 
     def in_file(self, key: str) -> "Any":
         return self.file[key] if key in self.file else self.factory(key)

@@ -88,10 +88,9 @@ def pattern_of(key: str) -> tuple[str, int]:
     """`jack2.to` as `jack#.to` and 2."""
     if key in SETTINGS:
         return key, 0
-    text = key.encode()  # each `str` that is made costs a search of CircuitPython's table of names
-    dot = text.find(b".")
-    kind = text[:dot].rstrip(b"0123456789")
-    return (kind + b"#" + text[dot:]).decode(), int(text[len(kind) : dot])
+    dot = key.find(".")  # few strings are made: each costs a search of CircuitPython's table of names
+    digits = key[dot - 1 - key[dot - 2].isdigit() : dot]
+    return key.replace(digits, "#", 1), int(digits)
 
 
 def key_of(pattern: str, number: int) -> str:

@@ -21,19 +21,19 @@ def networks_of(router: "Router", thru_jacks: list[int]) -> list[Network]:
                 router.workshop().pipes_of(settings.get(key))
     if settings.catalog:
         settings.catalog.shed()
-    networks: list[Network] = [FullNetwork(router, [])]
-    if thru_jacks:
-        networks.append(FullNetwork(router, thru_jacks))
-    return networks
+    return [FullNetwork(router, jacks) for jacks in ([[], thru_jacks] if thru_jacks else [[]])]
 
 
 class FullNetwork(Network):
     def __init__(self, router: "Router", thru_jacks: list[int]) -> None:
+        super().__init__(router, thru_jacks)
         self._entries: dict[tuple[Ports, int], Node] = {}
         self._unbound: list[tuple[Chain, Ports, int]] = []
         self._shared: dict[int, bool] = {}  # by virtual port: one chain serves whatever comes in
         self._bindings: list[tuple[Node, Node]] = []
-        super().__init__(router, thru_jacks)
+
+    def _join(self) -> None:
+        router = self._router
         while self._unbound:
             chain, ports, running = self._unbound.pop(0)
             router.workshop().build(chain)  # here, where most of CircuitPython's small stack is free
@@ -50,10 +50,6 @@ class FullNetwork(Network):
         for node, target in self._bindings:
             node.branches = (target,) if target.pipes else target.branches
             node.outlets = target.outlets
-
-    def _plan(self, number: int) -> Node:
-        node = super()._plan(number)
-        return node if number & 15 or self._settings.is_follower else self._mapped(node)
 
     def _together(self, cables: "Ports") -> Node:
         """Cables that share a slot deliver once to each output. The channel map is cable1's alone."""

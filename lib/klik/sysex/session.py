@@ -12,7 +12,6 @@ from klik.ticks import since
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
 
     from klik.device import Device
     from klik.ports.port import Port
@@ -49,14 +48,20 @@ class Session(Job):
         code = None
         try:
             if self._attachments >= _DUMPED_ATTACHMENTS and body[3:8] == b"\x11\1\1\1\0":
-                self._newer(HEADER + b"\x11\0\1\x7f")  # the original's dump expects empty slots
+                self._set(HEADER + b"\x11\0\1\x7f", False)  # the original's dump expects empty slots
             self._attachments = self._attachments + 1 if body[3:6] == b"\x11\0\2" else 0
             prefer_v1 = not replaying and device.settings.get("sysex.dialect") == "v1"
             older = modules.with_room(_is_older, body, prefer_v1)
-            if older:
-                self._older(body)
-            else:
-                code = self._newer(body)
+            action = _OLDER_ACTIONS.get(body[3]) if older and len(body) == 4 else None
+            if action is not None and (action != 9 or body.startswith(AVR_HEADER)):
+                self._act(action)
+            elif self._set(body, older):
+                code = DONE
+            elif body[3] == 0x05:
+                self._reply(modules.with_room(_dump, device.settings, body[4:]))
+                code = DONE
+            elif body[3] == 0x06 and body[4:5] != b"\3":
+                code = self._act(body[4]) if len(body) == 5 else GENERAL
         except Refusal as refusal:
             code = refusal.code
         except Mistake:
@@ -83,28 +88,19 @@ class Session(Job):
                     replies.pop(0)
         self.busy = bool(replies)
 
-    def _older(self, body: bytes) -> None:
-        if len(body) == 4 and body[3] in _OLDER_ACTIONS and (body[3] != 9 or body.startswith(AVR_HEADER)):
-            self._act(_OLDER_ACTIONS[body[3]])
-        else:
-            values = modules.with_room(_values_of, self._device.settings, body, True)
-            modules.with_room(_changing).change(self._device, values or {})
+    def _set(self, body: bytes, older: bool) -> bool:
+        """False for a command that sets nothing."""
+        device = self._device
+        values = modules.with_room(_values_of, device.settings, body, older)
+        if values is None:
+            return False
+        modules.load_one("changing")
+        from klik.changing import change, follow_bus
 
-    def _newer(self, body: bytes) -> "int | None":
-        """The code to acknowledge with, if any."""
-        device, function = self._device, body[3]
-        values = modules.with_room(_values_of, device.settings, body, False)
-        if values is not None:
-            changing = modules.with_room(_changing)
-            changing.change(device, values, save=function != 0x0C)  # a tempo changes too often to be saved
-            changing.follow_bus(device)
-            return DONE
-        if function == 0x05:
-            self._reply(modules.with_room(_dump, device.settings, body[4:]))
-            return DONE
-        if function != 0x06 or body[4:5] == b"\3":
-            return None
-        return self._act(body[4]) if len(body) == 5 else GENERAL
+        change(device, values, older or body[3] != 0x0C)  # a tempo changes too often to be saved
+        if not older:
+            follow_bus(device)
+        return True
 
     def _act(self, action: int) -> "int | None":
         modules.load_one("sysex.actions")
@@ -133,12 +129,6 @@ class Session(Job):
 
 
 # These import what they need for each command, so that it can be unloaded in between.
-
-
-def _changing() -> "Any":
-    from klik import changing
-
-    return changing
 
 
 def _is_older(body: bytes, prefer_v1: bool) -> bool:

@@ -66,7 +66,7 @@ class Line:
             sys.exit()
         self.in_waiting = self.incoming[0]
         while self.ring and self.in_waiting:
-            self.ring[self.ring_at] = 0x100 | self.take()
+            self.ring[self.ring_at] = self.take()
             self.ring_at = (self.ring_at + 1) % len(self.ring)
 
 

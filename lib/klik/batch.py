@@ -1,59 +1,110 @@
-"""The bytes that a driver has read, and the quickest way to pass them on when they are whole messages."""
+"""The quickest way to pass on the bytes that a driver has read: when they are whole messages."""
 
 from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
+    from collections.abc import Generator
 
-    from klik.outlet import Outlet
+    from klik.inlet import Inlet
 
 BATCH = const(48)
-LONG = const(9)  # bytes: a batch for which `forward` is worth its call
 SYSTEM = const(16)  # after the channels: the place of a message that has none
 
 # The channel of each status byte of a three-byte channel message; SYSTEM for every other byte.
-_CHANNEL = bytearray(b"\x10" * 0x80 + bytes(range(16)) * 4 + b"\x10" * 32 + bytes(range(16)) + b"\x10" * 16)
-
-
-def views_of(buffer: bytearray) -> list[memoryview]:
-    """The buffer's first 0, 1, 2... bytes: slicing it later would allocate."""
-    whole = memoryview(buffer)
-    return [whole[:count] for count in range(len(buffer) + 1)]
-
+CHANNEL = bytearray(b"\x10" * 0x80 + bytes(range(16)) * 4 + b"\x10" * 32 + bytes(range(16)) + b"\x10" * 16)
 
 BUFFER = bytearray(BATCH)
-VIEWS = views_of(BUFFER)
+VIEWS = [memoryview(BUFFER)[:count] for count in range(BATCH + 1)]  # slicing it later would allocate
 
 
-def forward(buffer: bytearray, last: int, lanes: "list[Outlet]", held: "array[int]") -> int:
-    """Queue the messages that start before `last`, while each is three bytes that its lane has room for.
+def forward(inlet: "Inlet", source: bytearray) -> "Generator[int, int, None]":
+    """Queue three-byte messages straight into their lanes, and leave the rest in BUFFER for the parser.
 
-    This is the parser's common case without its states, which take a third more time.
+    These are the tuned loops. They call nothing, and the first only spares the second's look-ups: at full
+    load that decides whether a Pico keeps up. A reload strikes only at a jump, and there is none between
+    noting a key and counting its message in.
     """
-    taken = 0
-    channel_of = _CHANNEL
-    while taken < last:
-        status = buffer[taken]
-        first = buffer[taken + 1]
-        second = buffer[taken + 2]
-        channel = channel_of[status]
-        outlet = lanes[channel]
-        at = outlet.end
-        if first | second > 0x7F or at >= outlet.limit:
-            break
-        queue = outlet.queue
-        queue[at] = status
-        queue[at + 1] = first
-        queue[at + 2] = second
-        if status > 0x9F:
-            if first == 64:  # perhaps the pedal
-                break
-        elif second and status > 0x8F:
-            held[first] |= 1 << channel
-        else:
-            held[first] &= ~(1 << channel)
-        outlet.running = status
-        outlet.end = at + 3
-        taken += 3
-    return taken
+    pool, held, lanes, channel_of, resume = inlet.pool, inlet.held, inlet.lanes, CHANNEL, next
+    firsts, seconds = memoryview(source)[1:], memoryview(source)[2:]
+    fits = len(source) == BATCH
+    status = begun = 0  # the status is the last that the parser has not seen
+    while True:
+        count = yield begun
+        if inlet.on_data and count:
+            inlet.on_data()
+        to_jacks = inlet.to_jacks
+        taken = inlet.start
+        end = taken + count
+        if status or inlet.between:
+            begun, last = 0, end - 2
+            if count > 5 and (at := (outlet := inlet.only_lane).end) + count < outlet.limit:
+                queue = outlet.queue
+                try:
+                    while taken < last:
+                        byte = source[taken]
+                        first = firsts[taken]
+                        second = seconds[taken]
+                        channel = channel_of[byte]
+                        if first | second > 0x7F or channel == SYSTEM:
+                            break
+                        queue[at] = byte
+                        queue[at + 1] = first
+                        queue[at + 2] = second
+                        if byte < 0x90:
+                            held[first] &= ~(1 << channel)
+                        elif byte > 0x9F:
+                            if first == 64:  # perhaps the pedal
+                                break
+                        elif second:
+                            held[first] |= 1 << channel
+                        else:
+                            held[first] &= ~(1 << channel)
+                        status = byte
+                        at += 3
+                        taken += 3
+                finally:
+                    outlet.end = at
+                if taken + count > end:
+                    outlet.running = status
+            else:
+                hurry = to_jacks and count == 3  # a message that comes alone leaves time
+                while taken < last:
+                    byte = source[taken]
+                    first = firsts[taken]
+                    second = seconds[taken]
+                    channel = channel_of[byte]
+                    outlet = lanes[channel]
+                    at = outlet.end
+                    if first | second > 0x7F or at >= outlet.limit:
+                        break
+                    queue = outlet.queue
+                    queue[at] = byte
+                    queue[at + 1] = first
+                    queue[at + 2] = second
+                    if byte < 0x90:
+                        held[first] &= ~(1 << channel)
+                    elif byte > 0x9F:
+                        if first == 64:
+                            break
+                    elif second:
+                        held[first] |= 1 << channel
+                    else:
+                        held[first] &= ~(1 << channel)
+                    outlet.running = status = byte
+                    outlet.end = at + 3
+                    taken += 3
+                    if hurry and (writer := outlet.writer) is not None:
+                        resume(writer)
+        inlet.heard += count
+        if to_jacks:
+            pool.unsent = True
+        if taken < end or not count:
+            count = end - taken
+            if taken or not fits:
+                for at in range(count):
+                    BUFFER[at] = source[taken + at]
+            elif source is not BUFFER:
+                BUFFER[:] = source
+            begun = inlet.take_over(status, count)
+            status = 0

@@ -1,14 +1,14 @@
 """The input half of a port: a MIDI 1.0 stream parser that hands whole messages on.
 
-Its driver reads at most `batch` bytes into `klik.batch.BUFFER` and calls `feed(count)`, which says how
-many bytes of a three-byte message it is left with. A driver that can hold its sender back first asks
-`held_by and must_wait()`.
+Its driver reads at most `batch` bytes and calls `feed(count)`, which says how many bytes of a three-byte
+message it is left with. If any, a lone next byte may go straight to `parse`. A driver that can hold
+its sender back first asks `held_by and must_wait()`.
 """
 
 from micropython import const
 
 from klik import console
-from klik.batch import BATCH, BUFFER, LONG, SYSTEM, VIEWS, forward
+from klik.batch import BATCH, BUFFER, SYSTEM, VIEWS, forward
 from klik.midi import DATA_BYTES, NO_KEY, is_press, key_of
 from klik.pool import Pool
 from klik.source import Source, alone, no_keys
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from klik.flow import Flow
     from klik.node import Node
     from klik.outlet import Outlet
+    from klik.pipe import Send
     from klik.sysex.reader import CommandReader
 
 _CATCH_UP_PASSES = const(24)  # enough to empty a jack's buffer
@@ -52,65 +53,77 @@ class Inlet(Source):
         self.messages = 0
         self.malformed = 0  # bytes
         self.overruns = 0  # times that its driver's buffer ran over
-        self.heard = False  # set by every batch, cleared by `tend`
+        self.heard = self._parsed = 0  # bytes since `tend`, and those of them that `forward` left over
         self.batch = BATCH
+        self.start = 0  # of the batch
         self.on_data: Callable[[], None] | None = None  # called before each batch is parsed
         self.commands: CommandReader | None = None
-        self._lanes = [_NO_LANE] * (SYSTEM + 1)  # by channel: the one outlet of a plain route
+        self.lanes = [_NO_LANE] * (SYSTEM + 1)  # by channel: the one outlet of a plain route
+        self.only_lane = _NO_LANE  # if all channels have the same
+        self.to_jacks = False  # a lane is a jack's
         self.tracked = False  # messages go through `klik.flow`
         self.has_pipes = False
-        self._status = 0  # of a message that the tuned loop leaves alone
+        self.between = True  # the parser is inside no message
+        self._running = 0  # the status of messages that went past the parser
+        self._status = 0  # of a message that `_parse` leaves alone
         self._first = -1
         self._incomplete = 0  # bytes of it so far
         self._sysex_heard = self._sensing = False
         self._sysex_at = self.heard_at = 0
-        self.listen(BUFFER, VIEWS)
+        self.route: Send = self._route  # the monitor puts itself in between
+        self.listen(BUFFER)
 
-    def listen(self, buffer: bytearray, views: list[memoryview]) -> None:
-        """Start a parser that reads this buffer."""
-        self._batch = buffer, views
-        parser = self._parse()
+    def listen(self, source: bytearray) -> None:
+        """Start a parser for batches that lie in `source`."""
+        self._source = source
+        parser, forwarder = self._parse(), forward(self, source)
         next(parser)
-        self.feed: Callable[[int], int] = parser.send
+        next(forwarder)
+        self.parse: Callable[[int], int] = parser.send
+        self.feed: Callable[[int], int] = forwarder.send
 
     def revive(self) -> None:
         """Start a new parser if an exception has ended this one."""
         try:
+            self.parse(0)
             self.feed(0)
         except StopIteration:
-            self.listen(*self._batch)
+            self.listen(self._source)
+
+    def take_over(self, running: int, count: int) -> int:
+        """Parse what `forward` has left in BUFFER, after messages of which the last had this status."""
+        self._parsed += count
+        if self.in_sysex and count and max(VIEWS[count]) < 0x80:
+            self.pool.sender = self
+            self._sysex_heard = True
+            self.extend_sysex(VIEWS[count])
+            return 0
+        self._running = running
+        self.pool.midway = True
+        return self.parse(count)
 
     def _parse(self) -> "Generator[int, int, None]":
-        """The tuned loop: three-byte channel messages, and on a plain route to one outlet their delivery.
+        """A byte at a time. It is a generator because locals are faster than attributes.
 
-        A call costs a tenth of a message's time at full load, so this repeats the common case of
-        `route` and `Outlet.put`. It is a generator because locals are faster than attributes.
+        It delivers a three-byte message on a plain route itself, as calls would take as long again, and
+        a full cable with running status is all such messages.
         """
-        pool, held, lanes = self.pool, self.held, self._lanes
-        buffer, views = self._batch
+        pool, held, lanes, resume = self.pool, self.held, self.lanes, next
         status = first = 0
         half = False  # `first` waits for its second byte
         whole = False  # a message has ended since the last status byte
         while True:
-            count = yield 2 if half else 0 if whole or not status else 1
-            if not count:
-                continue
+            begun = 2 if half else 1 if status and not whole else 0
+            self.between = not (begun or self._incomplete or self._status == 0xF0)
+            pool.hurry = False
+            count = yield begun
+            if self._running:
+                status, whole = self._running, True
+                self._running = 0
             pool.sender = self
-            self.heard = True
-            if self.on_data:
-                self.on_data()
-            if self.in_sysex and max(views[count]) < 0x80:
-                self._sysex_heard = True
-                self.extend_sysex(views[count])
-                continue
+            pool.hurry = count < 4
             messages = 0
-            if count >= LONG and whole and not half and (taken := forward(buffer, count - 2, lanes, held)):
-                messages = taken // 3
-                status = buffer[taken - 3]
-                count -= taken
-                for at in range(count):
-                    buffer[at] = buffer[taken + at]
-            for byte in views[count]:
+            for byte in VIEWS[count]:
                 if byte > 0x7F:
                     if byte < 0xC0 or byte & 0xF0 == 0xE0:
                         if half or not whole:
@@ -147,8 +160,10 @@ class Inlet(Source):
                             else:  # a reload strikes only at a jump, and there is none from here to `end`
                                 held[first] &= ~(1 << (status & 15))
                         outlet.end = at + 3
-                        if count == 1 and outlet.flush is not None:  # bytes that come singly leave time
-                            outlet.flush()
+                        if count < 3 and (writer := outlet.writer) is not None:
+                            resume(writer)
+                            if outlet.end:
+                                pool.unsent = True
                     whole = True
                 elif status:
                     first = byte
@@ -158,7 +173,7 @@ class Inlet(Source):
             if messages:
                 self.messages = (self.messages + messages) & WRAP
 
-    def route(self, status: int, first: int, second: int) -> None:
+    def _route(self, status: int, first: int, second: int) -> None:
         plan = self.plans[status & 15 if status < 0xF0 else SYSTEM]
         if self.tracked:
             self.flow.play(self, plan, status, first, second)
@@ -192,10 +207,14 @@ class Inlet(Source):
         self.tracked = self.has_pipes or self.remembered > 0 or (self.tracked and any(self.held))
         # Pipes can multiply a message, so a sender that can wait is read one message at a time.
         self.batch = 3 if self.has_pipes and self.patient else BATCH
+        lanes = self.lanes
+        self.to_jacks = False
         for channel in range(16):
             outlets = self.plans[channel].outlets
             plain = len(outlets) == 1 and not (self.tracked or self._watched)
-            self._lanes[channel] = outlets[0] if plain else _NO_LANE
+            lanes[channel] = outlets[0] if plain else _NO_LANE
+            self.to_jacks = self.to_jacks or (plain and outlets[0].running_status)
+        self.only_lane = lanes[0] if lanes.count(lanes[0]) == 16 else _NO_LANE
 
     def slow_down(self, outlet: "Outlet") -> None:
         """After a command: take those that follow one at a time, and let the jacks catch up in between."""
@@ -219,15 +238,17 @@ class Inlet(Source):
     def overrun(self) -> None:
         """Bytes were lost, and releases may have been among them."""
         self.overruns = (self.overruns + 1) & WRAP
-        self._batch[0][0] = 0xF4  # an undefined status ends whatever was under way
-        self.feed(1)
+        self.feed(0)
+        BUFFER[0] = 0xF4  # an undefined status ends whatever was under way
+        self.parse(1)
         self.vanish()
 
     def tend(self, now: int) -> None:
         """Notice silence. Being held back is not silence."""
         waiting = self.held_by and self.must_wait()
         if self.heard or waiting:
-            self.heard = False
+            self.messages = (self.messages + (self.heard - self._parsed) // 3) & WRAP
+            self.heard = self._parsed = 0
             self.heard_at = now
         elif self._sensing and since(now, self.heard_at) > _SENSING_SILENCE_MS:
             self.vanish()

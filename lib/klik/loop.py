@@ -9,10 +9,11 @@ from klik.ticks import WRAP, since
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from typing import Any
 
     from klik.ports.panel import Panel
 
-_CHORE_MS = const(2)  # one at a time, so that no pass is much longer than the others
+_CHORES_MS = const(50)  # in which each has a turn
 _ROUND_MS = const(20)  # after a gap of this length all are due
 _LONGEST_IDLE_MS = const(25)
 _HARDWARE_MS = const(25)  # for the last bytes to leave the FIFOs
@@ -43,36 +44,40 @@ class Loop:
         self.now = ticks_ms()
         self.ports = panel.listed
         panel.chores[:] = chores + panel.chores + [driver.tend for driver in panel.drivers]
-        self._turn = 0  # of the chore that ran last
+        self._jacks = [port.outlet for port in self.ports if port.outlet.running_status]
+        self._faults = 0
 
     def run(self) -> None:
         """Run until CircuitPython or a command stops it, which they do with a BaseException."""
         global _running
         _running = self
-        drivers = self.panel.drivers
+        lines: tuple[list[Any], ...] = self.panel.drivers, self.jobs, self._jacks, self.panel.chores
         while True:
             try:
+                self._start_drivers()
                 for _ in self._spin():
                     pass
             except Exception as error:
                 console.report(error)
-                # A fault that keeps coming must not starve whoever stands behind it.
-                drivers[:] = drivers[1:] + drivers[:1]
-                self.jobs[:] = self.jobs[1:] + self.jobs[:1]
+                self._faults = (self._faults + 1) % 3
+                for line in lines:  # a fault that keeps coming must not starve whoever stands behind it
+                    line[:] = line[1:] + line[:1]
                 for port in self.ports:
                     port.inlet.revive()
 
     def drain(self) -> None:
         """Send what waits, and take nothing more in."""
         for port in self.ports:
-            port.inlet.feed = lambda count: 0
+            port.inlet.feed = port.inlet.parse = lambda count: 0
+        self._start_drivers()
         drivers = [driver for driver in self.panel.drivers if not driver.asleep]
-        tasks = [driver.run() for driver in drivers]
+        sender = self._send()
         started = busy_at = now = ticks_ms()
         while since(now, busy_at) < _HARDWARE_MS and since(now, started) < _LONGEST_DRAIN_MS:
-            for task, driver in zip(tasks, drivers):
+            for task, driver in zip(self.panel.tasks, drivers):
                 next(task)
                 driver.tend(now)
+            next(sender)
             now = ticks_ms()
             if self.has_output():
                 busy_at = now
@@ -83,41 +88,72 @@ class Loop:
                 return True
         return False
 
+    def _start_drivers(self) -> None:
+        self.panel.pool.hurry = False
+        self.panel.tasks[:] = [driver.run() for driver in self.panel.drivers if not driver.asleep]
+
+    def _send(self) -> "Iterator[None]":
+        pool, jacks, resume = self.panel.pool, self._jacks, next
+        while True:
+            pool.unsent = False
+            for outlet in jacks:
+                if (outlet.end or outlet.behind) and (writer := outlet.writer) is not None:
+                    pool.unsent = True
+                    resume(writer)
+            yield
+
+    def _do_chores(self) -> "Iterator[int]":
+        """One at a time, so that no pass is much longer than the others; yields the pause until the next."""
+        pause = 1
+        while True:
+            count = 0  # a bridge brings more
+            for chore in self.panel.chores:
+                chore(self.now)
+                count += 1
+                yield pause
+            pause = _CHORES_MS // count or 1
+
     def _spin(self) -> "Iterator[None]":
         """A generator only so that its frame is on the heap: the commands need all of the small stack."""
         yield
-        chores, jobs, resume, clock = self.panel.chores, self.jobs, next, ticks_ms
-        self._turn = turn = (self._turn + 1) % len(chores)
-        chores[turn](clock())
-        for job in jobs if turn & 1 else ():  # a driver that keeps failing must not stop the clocks
+        pool, tasks, jobs, resume, clock = self.panel.pool, self.panel.tasks, self.jobs, next, ticks_ms
+        sender, chores = self._send(), self._do_chores()
+        self.now = last = chore_at = clock()
+        # A driver that keeps failing must not stop the chores, the jacks or the clocks, nor they it.
+        pause, passes = resume(chores), 0
+        if self._faults == 0:
+            resume(sender)
+        for job in jobs if self._faults == 1 else ():
             if job.busy:
-                job.step(clock())
-        tasks = self.panel.tasks
-        tasks[:] = [driver.run() for driver in self.panel.drivers if not driver.asleep]
-        last_turn = len(chores) - 1
-        last = chore_at = clock()
-        passes = 0
+                job.step(last)
+        pool.unsent = True
         while True:
             for task in tasks:
                 resume(task)
+            if pool.unsent:
+                resume(sender)
             now = clock()
             if now != last:
                 self.now = last = now
                 passes = 0
                 for job in jobs:
-                    if job.busy and (wait := job.step(now)):
-                        passes, waiting = wait, job
+                    if job.busy:
+                        if wait := job.step(now):
+                            passes, waiting = wait, job
+                        if pool.unsent:
+                            resume(sender)
                 gap = (now - chore_at) & WRAP
-                if gap >= _CHORE_MS and not passes:
+                # Neither a clock's tick nor the last byte of a message should have to wait for a chore.
+                if gap >= pause and not passes and (not pool.midway or gap > pause + 1):
                     chore_at = now
-                    if gap >= _ROUND_MS:
+                    if gap < _ROUND_MS:
+                        pause = resume(chores)
+                    else:
                         for task in tasks:  # or a stall of ours would pass for a port's silence
                             resume(task)
-                    for _ in range(1 if gap < _ROUND_MS else last_turn + 1):
-                        if turn == last_turn:
-                            turn, last_turn = -1, len(chores) - 1  # a bridge brings more ports
-                        self._turn = turn = turn + 1
-                        chores[turn](now)
+                        for _ in range(len(self.panel.chores)):
+                            pause = resume(chores)
+                pool.midway = False
             elif passes:
                 passes -= 1
                 if not passes:

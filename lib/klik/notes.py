@@ -22,7 +22,7 @@ class Notes:
     def __init__(self, nobody: "Source") -> None:
         self._first = bytearray(PEDAL + 1)
         self._following = bytearray((record + 1) % _RECORDS for record in range(_RECORDS))
-        self._first_free = 1
+        self.first_free = 1
         self._source = [nobody] * _RECORDS
         self._channels = bytearray(_RECORDS)  # played << 4 | sounded
         self._sounded = bytearray(_RECORDS)
@@ -33,11 +33,11 @@ class Notes:
     def add(
         self, source: "Source", key: int, channels: int, sounded: int, outlets: "Outlets", old: bool = False
     ) -> None:
-        if not self._first_free:
-            self._steal()
-        record = self._first_free
+        if not self.first_free:
+            self.steal()
+        record = self.first_free
         following = self._following
-        self._first_free = following[record]
+        self.first_free = following[record]
         following[record] = 0
         self._is_old[record] = old
         self._source[record] = source
@@ -119,12 +119,12 @@ class Notes:
             self._following[before] = self._following[record]
         else:
             self._first[key] = self._following[record]
-        self._following[record] = self._first_free
-        self._first_free = record
+        self._following[record] = self.first_free
+        self.first_free = record
         self._source[record].remembered -= 1
         self._source[record], self._outlets[record] = self._source[0], ()
 
-    def _steal(self) -> None:
+    def steal(self) -> None:
         """With no record free, end a note early: one that is forgotten could never be ended."""
         key = self._victim
         while not self._first[key]:

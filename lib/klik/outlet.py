@@ -15,7 +15,7 @@ from klik.ticks import WRAP
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Iterable, Iterator
 
 QUEUE = const(51)
 _CROWDED = const(3)  # blocks of backlog from which senders are asked to wait
@@ -26,8 +26,8 @@ _spare_keys = [no_keys(), no_keys()]  # lent to outputs that owe releases, so th
 class Outlet:
     sounding: "Callable[[Outlet], array[int]]"
     """Finds the keys that are down on an outlet; the router sets it."""
-    flush: "Callable[[], None] | None" = None
-    """A driver that can send at any time sets this: it is far cheaper than the backlog."""
+    writer: "Iterator[None] | None" = None
+    """Sends what it can each time it is resumed; a driver that can send at any time sets it."""
 
     def __init__(self, pool: Pool, running_status: bool = False, interleaves: bool = True) -> None:
         self.queue = bytearray(QUEUE)
@@ -50,8 +50,8 @@ class Outlet:
         """Send a message. F0 subscribes this outlet to the sender's sysex."""
         at = self.end
         if at >= self.limit or status == 0xF0:
-            if self.flush is not None and at >= self.limit > 0:
-                self.flush()
+            if at >= self.limit > 0:
+                self._write()
                 at = self.end
             if at >= self.limit or status == 0xF0:
                 self._put_behind(status, first, second)
@@ -65,6 +65,10 @@ class Outlet:
         queue[at] = first
         queue[at + 1] = second
         self.end = at + DATA_BYTES[status]
+        pool = self._pool
+        if pool.hurry:
+            self._write()
+        pool.unsent = True
 
     def release(self, channel: int, key: int) -> None:
         if key == PEDAL:
@@ -104,7 +108,7 @@ class Outlet:
     def connect(self) -> None:
         """The receiver is there: it gets the releases that it missed, and all that comes from now."""
         if not self.connected:
-            self.connected = self.behind = True
+            self.connected = self.behind = self._pool.unsent = True
             self.running = 0
             self._left_sounding = None
             if not self.end:
@@ -123,6 +127,13 @@ class Outlet:
                 self.backlog.close_sysex(tap)
                 tap.outlet = None
         self._discard()
+
+    def _write(self) -> None:
+        try:
+            if self.writer is not None:
+                next(self.writer)
+        except StopIteration:  # an exception has ended it, and the loop will ask for another
+            self.writer = None
 
     def _put_behind(self, status: int, first: int, second: int) -> None:
         key = key_of(status, first)
@@ -150,7 +161,7 @@ class Outlet:
             self._owe(key, bit)
         else:
             self._drop()
-        self.behind = True
+        self.behind = self._pool.unsent = True
         self.limit = 0
         if self.backlog.blocks >= _CROWDED:
             self._ask_to_wait()

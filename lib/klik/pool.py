@@ -27,6 +27,9 @@ class Tap:
 class Pool:
     def __init__(self, taps: int) -> None:
         self.sender: Source = None  # type: ignore[assignment]  # whose message is being delivered
+        self.unsent = False  # a jack may have something to send
+        self.midway = False  # an input may be inside a message
+        self.hurry = False  # bytes come singly, which leaves time to send each message at once
         self.data = bytearray(_BLOCKS * BLOCK)
         self.fill = bytearray(_BLOCKS)
         self.is_open = bytearray(_BLOCKS)  # the block of a tap: nothing behind it may be sent

@@ -23,7 +23,7 @@ class ThruWatch:
         heard = False
         stamps = 0
         for port in self._host:
-            heard = heard or port.inlet.heard
+            heard = heard or port.inlet.heard > 0
             stamps = (stamps + port.inlet.heard_at) & WRAP
         if heard or stamps != self._stamps:
             self._stamps = stamps

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from circuitklik.sim.board import State
+from circuitklik.sim.interpreter import ReloadException
 from traffic import commands, hexed, routes, seeds, still_down
 
 HELD = "90 3C 40 B1 40 7F"
@@ -74,6 +75,20 @@ def test_a_reload_ends_an_open_sysex_and_sends_what_waited(make_sim):
     sim.send("jack2", "90 3C 40")
     sim.save("notes.txt", "")
     assert sim.out() == {"jack3": "F0 01 F7 90 3C 40 80 3C 00"}
+
+
+@pytest.mark.parametrize("to", ["jack2", "jack3", "cable1"])
+def test_a_reload_between_sending_a_note_and_remembering_it_leaves_nothing_sounding(make_sim, to):
+    sim = make_sim(settings=f'[jack1]\nto = ["{to}"]\nslot = 1\n[slot1]\npipes = ["NOTECHG up 1"]')
+
+    def reload(*_arguments):
+        raise ReloadException
+
+    sim.module("klik.loop")._running.ports[0].inlet.flow.notes.add = reload
+    sim.play("jack1", "90 3C 40")
+    sim.wait(10_000)
+    assert sim.out() == {to: "90 3D 40 80 3D 00"}
+    assert sim.board.starts == 2
 
 
 def test_the_notes_of_a_host_that_is_unplugged_are_released(sim):

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from traffic import counters, hexed, routes, seeds, sysex
+from traffic import controllers, counters, hexed, routes, seeds, sysex
 
 LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
 TO_JACK2 = routes(jack1="jack2", jack3="jack2", cable1="jack2", jack4="jack2")
@@ -115,6 +115,42 @@ def test_a_jack_finds_its_place_after_its_buffer_ran_over(sim, jack, cable):
     sim.play(jack, "90 3E 40")
     sim.wait(100)
     assert sim.out() == {cable: "90 3E 40"}
+
+
+@pytest.mark.parametrize("jack", ["jack2", "jack3"])
+@pytest.mark.parametrize("before", [0, 63, 64, 1100, 1151])
+def test_a_jack_rides_out_a_stall_and_an_overrun_wherever_its_buffer_stands(sim, jack, before):
+    cable = jack.replace("jack", "cable")
+    sim.send(jack, "F8 " * before + "F8")
+    played = controllers(700)
+    for stall_ms, overruns in (320, 0), (500, 1), (320, 1):
+        sim.play(jack, " ".join(played))
+        sim.module("klik.loop")._running.jobs.append(Stall(sim, stall_ms))
+        sim.wait(1000)
+        heard = sim.messages()[cable]
+        assert heard == played[-len(heard) :]
+        assert len(heard) == len(played) if stall_ms == 320 else 0 < len(heard) < len(played)
+        assert counters(sim, jack).overruns == overruns
+
+
+@pytest.mark.parametrize("jack", ["jack2", "jack3"])
+def test_an_overrun_ends_running_status(sim, jack):
+    sim.play(jack, "B0 01 02 " * 20)
+    sim.module("klik.loop")._running.jobs.append(Stall(sim, 30))
+    sim.wait(100)
+    sim.out()
+    sim.play(jack, "03 04 " * 1000)
+    sim.module("klik.loop")._running.jobs.append(Stall(sim, 450))
+    sim.wait(1000)
+    assert sim.out() == {}
+
+
+@pytest.mark.parametrize("jack", ["jack2", "jack3"])
+@pytest.mark.parametrize(
+    ("stream", "parsed"), [("F5 F5 F5 90 3C 40", "90 3C 40"), ("90 F8", "F8"), ("90 3C F5 F8", "F8")]
+)
+def test_nothing_waits_behind_an_undefined_byte_or_half_a_message(sim, jack, stream, parsed):
+    assert sim.send(jack, stream) == {jack.replace("jack", "cable"): parsed}
 
 
 class Stall:

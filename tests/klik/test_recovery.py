@@ -18,8 +18,8 @@ HANGS = {
 def hung(make_sim, source=HANGS["in a call"], **tables):
     sim = make_sim(settings=on_jack2("NOTECHG up 1", "MINE", **tables))
     sim.board.save("pipes/mine.py", source.encode())
-    sim.play("jack2", NOTE, 4000)
-    sim.wait(13_000)
+    sim.play("jack2", NOTE, 6000)
+    sim.wait(15_000)
     return sim
 
 

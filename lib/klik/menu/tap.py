@@ -22,8 +22,7 @@ class Tap:
     def close(self) -> None:
         if self._is_open:
             self._is_open = False
-            self.inlet.route = None  # on the board, del alone keeps the value alive
-            del self.inlet.route
+            self.inlet.route = self._route
             self.inlet.watch(False)
 
     def route(self, status: int, first: int, second: int) -> None:

@@ -5,7 +5,7 @@ from micropython import const
 from klik.ports import pins
 from klik.ports.frames import FRAME, FrameWriter
 from klik.ports.panel import Panel
-from klik.ports.pio import Sender
+from klik.ports.pio import sender
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,16 +33,21 @@ class Line:
     def __init__(self, pin: str, frames: int) -> None:
         chunk = _CHUNK_FRAMES * FRAME
         count = frames // _CHUNK_FRAMES + 1
-        self.sender = Sender(pins.find(pin), BAUD, chunk)
+        self._machine = sender(pins.find(pin), BAUD)
+        self._sending = bytearray(chunk)  # it keeps its room when it shrinks
+        self._started = False
         self.writer = FrameWriter(count * _CHUNK_FRAMES, self._write)
         whole = memoryview(self.writer.buffer)
         self._chunks = [whole[at * chunk : (at + 1) * chunk] for at in range(count)]
 
     def _write(self, buffer: bytearray, start: int, count: int) -> int:
-        sender, chunk = self.sender, _CHUNK_FRAMES * FRAME
-        if not sender.ready():
+        sending, chunk = self._sending, _CHUNK_FRAMES * FRAME
+        if self._started and self._machine.writing:
             return 0
         if count > chunk:
             count = chunk
-        sender.send(self._chunks[start // chunk], count)
+        sending[:] = self._chunks[start // chunk]
+        sending[count:] = b""
+        self._machine.background_write(sending)
+        self._started = True
         return count

@@ -7,14 +7,13 @@ from micropython import const
 from klik import console
 from klik.batch import BUFFER
 from klik.names import BUS
-from klik.ports import pins
 from klik.ports.answerer import Answerer
-from klik.ports.bus import BAUD, Line
+from klik.ports.bus import Line
+from klik.ports.bus_receiver import OVERRUN, Receiver
 from klik.ports.frames import FRAME, GREETING, MARKER
 from klik.ports.lane import BURST, Lane
 from klik.ports.link import frames_per_pass
 from klik.ports.panel import Panel
-from klik.ports.pio import OVERRUN, Receiver
 from klik.ports.port import Driver
 
 TYPE_CHECKING = False
@@ -35,7 +34,7 @@ class Follower(Driver):
             raise ValueError("`in` under [bus] has no pin")
         self._link = Answerer(lanes, range(0), settings.get("bus.id"), self._on_presence)
         self._line = Line(settings.get("bus.out"), frames_per_pass(len(lanes)))
-        self._receiver = Receiver(pins.find(settings.get("bus.in")[0]), BAUD, _RING)
+        self._receiver = Receiver(settings.get("bus.in")[0], _RING)
         self._in_step = True
         self._link.hang_up()  # a master that has outlived our restart calls again at once
 
@@ -77,7 +76,7 @@ class Follower(Driver):
                 ring[at : at + FRAME] = _NO_FRAME
                 at += FRAME
             receiver.at = at
-        count = receiver.read(buffer, most)  # type: ignore[arg-type]
+        count = receiver.read(buffer, most)
         if count:
             self._in_step = count != OVERRUN
         return count

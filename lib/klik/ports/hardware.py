@@ -74,7 +74,7 @@ def _open_jack(panel: Panel, port: "Port", settings: "Settings", name: str, uart
         return
     unit = _uart_of(out_pin, in_pin) if sys.platform.startswith("RP2") else len(uarts)
     if unit is None or unit in uarts:
-        from klik.ports.pio import PioJack
+        from klik.ports.pio_jack import PioJack
 
         driver: Driver = PioJack(port, out_pin, in_pin)
     else:

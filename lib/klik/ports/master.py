@@ -5,13 +5,12 @@ from micropython import const
 from klik import console, modules
 from klik.modules import BESIDE_BUS, PER_BUS_LINE, PER_REMOTE_PORT
 from klik.names import JACK
-from klik.ports import pins
-from klik.ports.bus import BAUD, Line
+from klik.ports.bus import Line
+from klik.ports.bus_receiver import Receiver
 from klik.ports.caller import Caller
 from klik.ports.lane import BURST, Lane
 from klik.ports.link import frames_per_pass
 from klik.ports.panel import Panel
-from klik.ports.pio import Receiver
 from klik.ports.port import Driver
 from klik.ports.remote_jack import RemoteJack
 from klik.ticks import since
@@ -43,7 +42,7 @@ class _Board:
         """A pin that cannot be used costs only this board."""
         try:
             ring = 1024 if len(self.link.lanes) <= 4 else 2048  # all that its credit lets it send
-            self.receiver = Receiver(pins.find(pin), BAUD, ring)
+            self.receiver = Receiver(pin, ring)
         except (ValueError, RuntimeError) as error:
             self._absence = "is off: %s" % error
 
@@ -114,7 +113,7 @@ class Master(Driver):
     def run(self) -> "Iterator[None]":
         writer = self._line.writer
         ends = [
-            (receiver, board.link, board.link.reader(receiver.read), board.link.work)  # type: ignore[arg-type]
+            (receiver, board.link, board.link.reader(receiver.read), board.link.work)
             for board in self._boards
             if (receiver := board.receiver)
         ]

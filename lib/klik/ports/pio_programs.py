@@ -9,19 +9,38 @@ RECEIVE_CLOCKS = const(16)  # per bit; with 8, a sender that is 1% fast is misre
 RECEIVE = (
     0x2020,  # wait 0 pin 0
     0xE627,  # set x, 7 [6]
-    0x00C0,  # jmp pin 0  ; high again in the middle of the start bit: only a glitch
-    0xEE41,  # set y, 1 [14]
-    0x4E01,  # in pins, 1 [14]
-    0x0044,  # jmp x-- 4
-    0x00CC,  # jmp pin 12  ; a good stop bit
-    0xE034,  # set x, 20  ; else store F4, which the parser takes for what it is: garbage
+    0x01C0,  # jmp pin 0 [1]  ; high again in the middle of the start bit: only a glitch
+    0xAD42,  # nop [13]
+    0x4001,  # in pins, 1
+    0x0043,  # jmp x-- 3
+    0xA026,  # mov x, isr
+    0x00A9,  # jmp x!=y 9
+    0xA0C7,  # mov isr, osr  ; the byte that marks an empty place in the ring
+    0xEB21,  # set x, 1 [11]
+    0x00CD,  # jmp pin 13  ; a good stop bit
+    0xA0C7,  # mov isr, osr
+    0x20A0,  # wait 1 pin 0
+    0x4038,  # in x, 24  ; 0x100 and the byte: DMA takes the low end of the word
+    0x8020,  # push
+)
+# Run once. The parser takes F4 for what it is, garbage.
+F4_FOR_GARBAGE = (
+    0xE034,  # set x, 20
     0x4025,  # in x, 5
     0xE027,  # set x, 7
     0x4023,  # in x, 3
-    0x20A0,  # wait 1 pin 0
-    0x4048,  # in y, 8  ; 0x100 tells a byte from an empty place in the ring
-    0x4070,  # in null, 16  ; DMA takes the low half of the word
-    0x8020,  # push
+    0xA0E6,  # mov osr, isr
+    0xA046,  # mov y, isr
+    0xA0C3,  # mov isr, null
+)
+# Run after that, for a ring of bytes. Like F4, F5 has no meaning in MIDI.
+F4_FOR_F5 = (
+    0xE035,  # set x, 21
+    0x4025,  # in x, 5
+    0xE027,  # set x, 7
+    0x4023,  # in x, 3
+    0xA046,  # mov y, isr
+    0xA0C3,  # mov isr, null
 )
 
 SEND_CLOCKS = const(8)

@@ -4,6 +4,7 @@ from micropython import const
 
 from klik.inlet import Inlet
 from klik.outlet import Outlet
+from klik.ticks import WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,13 +26,14 @@ class Port:
         self.led: DigitalInOut | None = None
         self.active = False  # bytes came or went between the last two calls of `tend`
         self._sent = 0
+        self._tend_inlet = inlet.tend  # finding a method that has long been unused takes 30 us
 
     def tend(self, now: int) -> None:
         outlet = self.outlet
-        active = self.inlet.heard
-        self.inlet.tend(now)
+        active = self.inlet.heard > 0
+        self._tend_inlet(now)
         if outlet.sent != self._sent:
-            self._sent = outlet.sent
+            self._sent = outlet.sent = outlet.sent & WRAP
             active = True
         else:
             outlet.running = 0  # a pause: whoever has just been plugged in needs a status byte
@@ -46,7 +48,7 @@ class Driver:
     asleep = False  # it is only tended, until it adds its `run` to the panel's tasks
 
     def run(self) -> "Iterator[None]":
-        """Move bytes both ways, yielding after each pass. It may be started afresh at any time."""
+        """What the loop resumes in each pass. It may be asked again, and then renews its `writer` too."""
         raise NotImplementedError
 
     def tend(self, now: int) -> None:
@@ -58,3 +60,9 @@ class Driver:
     def idle_ms(self) -> int:
         """For how long only an input can need this driver; 0 while it holds bytes of its own."""
         return 1000
+
+
+def primed(writer: "Iterator[None]") -> "Iterator[None]":
+    """Run a writer to its first `yield`, so that the first message does not wait for that."""
+    next(writer)
+    return writer

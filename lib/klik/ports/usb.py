@@ -3,9 +3,9 @@
 from micropython import const
 from supervisor import runtime
 
-from klik.batch import BATCH, views_of
-from klik.ports.port import Driver, Port
-from klik.ticks import WRAP, since
+from klik.batch import BATCH
+from klik.ports.port import Driver, Port, primed
+from klik.ticks import since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,42 +26,16 @@ class UsbCable(Driver):
         self._inlet, self._outlet = port.inlet, port.outlet
         self._readinto: Counted = port_in.readinto  # type: ignore[assignment]
         self._write: Counted = port_out.write  # type: ignore[assignment]
-        self._buffer = bytearray(BATCH)
+        self._buffer = bytearray(_BLANK)
         self._plugged = False
         self._sent = self._sent_at = 0
-        port.inlet.listen(self._buffer, views_of(self._buffer))
-        port.outlet.flush = self._flush
+        port.inlet.listen(self._buffer)
         port.outlet.queue = bytearray(_QUEUE)
         self.tend(0)
 
     def run(self) -> "Iterator[None]":
-        inlet, outlet = self._inlet, self._outlet
-        readinto, buffer, feed, flush = self._readinto, self._buffer, inlet.feed, self._flush
-        count = 1
-        while True:
-            if outlet.end:
-                flush()
-            while outlet.behind and not outlet.end:
-                outlet.refill()
-                if not outlet.end:
-                    break
-                flush()
-            again = True
-            while inlet.held_by is None or not inlet.must_wait():
-                # A read that meets a padding packet reports nothing, though it has stored the
-                # bytes before it. A buffer that is kept blank shows them.
-                if count:
-                    buffer[:] = _BLANK
-                count = readinto(buffer, inlet.batch) or 0
-                if not count:
-                    if buffer[0] == _UNUSED:
-                        break
-                    count = buffer.find(b"\xf4") % (BATCH + 1)
-                feed(count)
-                if count < BATCH or not again:
-                    break
-                again = False  # two batches in a pass keep up with a host that fills six jacks
-            yield
+        self._outlet.writer = writer = primed(self._send())
+        return self._trade(writer)
 
     def tend(self, now: int) -> None:
         inlet, outlet = self._inlet, self._outlet
@@ -78,11 +52,43 @@ class UsbCable(Driver):
         elif since(now, self._sent_at) > _DEAF_MS:
             outlet.disconnect()
 
-    def _flush(self) -> None:
-        outlet, write = self._outlet, self._write
-        count = write(outlet.queue, outlet.end) or 0
-        if count == outlet.end:
-            outlet.end = 0
-        elif count:
-            outlet.advance(count)
-        outlet.sent = (outlet.sent + count) & WRAP
+    def _trade(self, writer: "Iterator[None]") -> "Iterator[None]":
+        """A read that meets a padding packet reports nothing, but has stored the bytes before it.
+
+        A buffer that is kept blank shows them.
+        """
+        inlet, outlet = self._inlet, self._outlet
+        readinto, buffer, feed, resume = self._readinto, self._buffer, inlet.feed, next
+        again = False
+        while True:
+            if outlet.end or outlet.behind:
+                resume(writer)
+            if (inlet.held_by is None or not inlet.must_wait()) and (
+                (count := readinto(buffer, inlet.batch)) or buffer[0] != _UNUSED
+            ):
+                try:
+                    feed(count or buffer.find(b"\xf4") % (BATCH + 1))
+                finally:
+                    buffer[:] = _BLANK
+                again = count == BATCH and not again
+                if again:  # two batches in a pass keep up with a host that fills six jacks
+                    continue
+            again = False
+            yield
+
+    def _send(self) -> "Iterator[None]":
+        outlet, queue, write = self._outlet, self._outlet.queue, self._write
+        yield
+        while True:
+            if not outlet.end:
+                outlet.refill()
+            if end := outlet.end:
+                count = write(queue, end) or 0
+                outlet.sent += count
+                if count == end:
+                    outlet.end = 0
+                    if outlet.behind:
+                        continue
+                elif count:
+                    outlet.advance(count)
+            yield

@@ -136,11 +136,18 @@ class StateMachine(Peripheral):
                 if not self._chip.interrupts_on:
                     return  # Only an interrupt takes DMA back to the start of the ring.
                 self._ring_at = 0
-            self._ring[self._ring_at] = self._fifo.popleft()
+            entry = self._fifo.popleft()
+            self._ring[self._ring_at] = entry if self._ring.itemsize > 1 else _as_byte(entry)
             self._ring_at += 1
 
     def _has_unread_input(self) -> bool:
-        return self._ring is not None and bool(self._ring[self._ring_at - 1])
+        """A ring of bytes does not show it: its driver does not idle until it has read them."""
+        return self._ring is not None and self._ring.itemsize > 1 and bool(self._ring[self._ring_at - 1])
+
+
+def _as_byte(entry: int) -> int:
+    """F5 marks an empty place in a ring of bytes, so the program writes F4 for it."""
+    return 0xF4 if entry & 0xFF == 0xF5 else entry & 0xFF
 
 
 def rp2pio(chip: Chip) -> dict[str, object]:

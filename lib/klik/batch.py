@@ -27,11 +27,11 @@ def forward(inlet: "Inlet", source: bytearray) -> "Generator[int, int, None]":
     """
     pool, held, lanes, channel_of, resume = inlet.pool, inlet.held, inlet.lanes, CHANNEL, next
     firsts, seconds = memoryview(source)[1:], memoryview(source)[2:]
-    fits = len(source) == BATCH
+    fits, from_host = len(source) == BATCH, inlet.patient
     status = begun = 0  # the status is the last that the parser has not seen
     while True:
         count = yield begun
-        if inlet.on_data and count:
+        if from_host and inlet.on_data and count:
             inlet.on_data()
         to_jacks = inlet.to_jacks
         taken = inlet.start

@@ -1,7 +1,7 @@
 """The input half of a port: a MIDI 1.0 stream parser that hands whole messages on.
 
 Its driver reads at most `batch` bytes and calls `feed(count)`, which says how many bytes of a three-byte
-message it is left with. If any, a lone next byte may go straight to `parse`. A driver that can hold
+message it is left with. If any, the next batch may go straight to `parse`. A driver that can hold
 its sender back first asks `held_by and must_wait()`.
 """
 
@@ -53,7 +53,8 @@ class Inlet(Source):
         self.messages = 0
         self.malformed = 0  # bytes
         self.overruns = 0  # times that its driver's buffer ran over
-        self.heard = self._parsed = 0  # bytes since `tend`, and those of them that `forward` left over
+        self.heard = 0  # since `tend`: three for each short message, and one for each of `_parsed`
+        self._parsed = 0  # bytes that `forward` has left over
         self.batch = BATCH
         self.start = 0  # of the batch
         self.on_data: Callable[[], None] | None = None  # called before each batch is parsed
@@ -160,10 +161,8 @@ class Inlet(Source):
                             else:  # a reload strikes only at a jump, and there is none from here to `end`
                                 held[first] &= ~(1 << (status & 15))
                         outlet.end = at + 3
-                        if count < 3 and (writer := outlet.writer) is not None:
+                        if count == 1 and (writer := outlet.writer) is not None:
                             resume(writer)
-                            if outlet.end:
-                                pool.unsent = True
                     whole = True
                 elif status:
                     first = byte
@@ -171,7 +170,9 @@ class Inlet(Source):
                 else:
                     self._other_data(byte)
             if messages:
-                self.messages = (self.messages + messages) & WRAP
+                self.heard += 3 * messages
+                if self.to_jacks:
+                    pool.unsent = True
 
     def _route(self, status: int, first: int, second: int) -> None:
         plan = self.plans[status & 15 if status < 0xF0 else SYSTEM]

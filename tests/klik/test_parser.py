@@ -2,6 +2,7 @@ from random import Random
 
 import pytest
 
+from circuitklik.sim import chip
 from traffic import controllers, counters, hexed, routes, seeds, sysex
 
 LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
@@ -151,6 +152,29 @@ def test_an_overrun_ends_running_status(sim, jack):
 )
 def test_nothing_waits_behind_an_undefined_byte_or_half_a_message(sim, jack, stream, parsed):
     assert sim.send(jack, stream) == {jack.replace("jack", "cable"): parsed}
+
+
+@pytest.mark.parametrize("jack", ["jack1", "jack3"])
+@pytest.mark.parametrize("to", ["jack2", "jack4", "cable1"])
+def test_a_message_leaves_at_once_however_a_slow_pass_cuts_it(make_sim, jack, to, monkeypatch):
+    sim = make_sim(settings=routes(**{jack: to}))
+    monkeypatch.setattr(chip, "PASS_US", 500)
+    for tenths in range(30):
+        sim.play(jack, "90 3C 40", tenths / 10)
+        sim.wait(8)
+        assert sim.out() == {to: "90 3C 40"}, tenths
+
+
+@pytest.mark.parametrize("jack", ["jack2", "jack3"])
+@pytest.mark.parametrize("pass_us", [640, 1280, 1920])
+def test_running_status_is_not_silence_wherever_the_batches_end(sim, jack, pass_us, monkeypatch):
+    monkeypatch.setattr(chip, "PASS_US", pass_us)
+    for lead in "", "F8 ":
+        sim.play(jack, f"FE 90 3C 40 B0 01 {lead}02" + " 01 02" * 1500)
+        sim.wait(950)
+        assert "80 3C 00" not in sim.messages()[jack.replace("jack", "cable")]
+        sim.wait(1000)
+        sim.out()
 
 
 class Stall:

@@ -69,13 +69,9 @@ class PioJack(Driver):
         while True:
             while ring[(at := self._at)] == _EMPTY:
                 yield
-            if ring[self._behind] != _EMPTY:
-                self._start_over()
-                continue
             end = at + 2 - begun
             if ring[end] != _EMPTY:  # cut where a message should end
-                last = at + BATCH - 5
-                while ring[end + 3] != _EMPTY and end < last:
+                while ring[end + 3] != _EMPTY and end - at < BATCH - 5:
                     end += 3
                 end += 1
             elif waited < _PATIENCE and end < _RING and CHANNEL[ring[at]] != SYSTEM and not inlet.tracked:
@@ -85,6 +81,9 @@ class PioJack(Driver):
                 continue
             else:
                 end = at + (1 if ring[at + 1] == _EMPTY else 2)
+            if ring[(behind := self._behind)] != _EMPTY:
+                self._start_over()
+                continue
             waited = 0
             inlet.start = at
             try:
@@ -96,15 +95,12 @@ class PioJack(Driver):
             finally:
                 self._at = end
                 if end ^ at >= _PART:
-                    self._leave_part(at - at % _PART)
+                    self._at = end % _RING
+                    if ring[behind] == _EMPTY:  # a command may have kept us for long
+                        self._behind = behind = at | _PART - 1
+                        ring[behind + 1 - _PART : behind + 1] = _BLANK
             if end < _RING - 2:  # else there may be more round the end
                 yield
-
-    def _leave_part(self, start: int) -> None:
-        self._at %= _RING
-        if self._ring[self._behind] == _EMPTY:  # a command may have kept us for long
-            self._ring[start : start + _PART] = _BLANK
-            self._behind = start + _PART - 1
 
     def _start_over(self) -> None:
         for at in range(0, _RING, _PART):

@@ -55,12 +55,12 @@ class UartJack(Driver):
                     uart.reset_input_buffer()
                     inlet.overrun()
                     continue
-                begun = feed(readinto(BUFFER, count) or 0)
             elif patient and not begun:  # a whole message is passed on faster, so give it one more pass
                 patient = False
                 inlet.pool.midway = True
-            else:
-                begun = (parse if begun else feed)(readinto(BUFFER, count) or 0)
+                yield
+                continue
+            begun = (parse if begun else feed)(readinto(BUFFER, count) or 0)
             yield
 
     def _send(self) -> "Iterator[None]":

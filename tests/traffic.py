@@ -80,4 +80,6 @@ def keeps_order(some, of):
 def counters(sim, name):
     sim.wait(100)  # messages are counted in by a chore
     port = sim.module("klik.loop")._running.panel.ports[port_number(name)]
-    return Counters(port.inlet.messages, port.inlet.malformed, port.inlet.overruns, port.outlet.dropped)
+    return Counters(
+        port.inlet.messages, port.inlet.malformed, port.inlet.overruns, port.outlet.dropped + port.inlet.shed
+    )

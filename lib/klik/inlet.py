@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _CATCH_UP_PASSES = const(24)  # enough to empty a jack's buffer
 _SHORTEST_COMMAND = const(6)
+_PIPED_BATCH = const(18)
 _SYSEX_SILENCE_MS = const(500)
 _SENSING_SILENCE_MS = const(330)  # the standard's 300 ms, and its 10% margin
 
@@ -53,6 +54,8 @@ class Inlet(Source):
         self.messages = 0
         self.malformed = 0  # bytes
         self.overruns = 0  # times that its driver's buffer ran over
+        self.swamped = False  # that buffer is nearly full: the processor is not keeping up
+        self.shed = 0  # messages that were dropped for that
         self.heard = 0  # since `tend`: three for each short message, and one for each of `_parsed`
         self._parsed = 0  # bytes that `forward` has left over
         self.batch = BATCH
@@ -175,6 +178,9 @@ class Inlet(Source):
                     pool.unsent = True
 
     def _route(self, status: int, first: int, second: int) -> None:
+        if self.swamped and not self._is_vital(status, first, second):
+            self.shed = (self.shed + 1) & WRAP
+            return
         plan = self.plans[status & 15 if status < 0xF0 else SYSTEM]
         if self.tracked:
             self.flow.play(self, plan, status, first, second)
@@ -189,6 +195,13 @@ class Inlet(Source):
             outlet.put(status, first, second)
         if key != NO_KEY and not pressed:
             self.held[key] &= ~(1 << (status & 15))
+
+    def _is_vital(self, status: int, first: int, second: int) -> bool:
+        """System messages, "all notes off" and its like, and the release of a key that is down."""
+        key = key_of(status, first)
+        if key == NO_KEY:
+            return status > 0xEF or (status & 0xF0 == 0xB0 and first >= 120)
+        return self.held[key] >> (status & 15) & 1 == 1 and not is_press(status, second)
 
     def follow(self, plans: "list[Node]") -> None:
         self.plans = plans
@@ -206,8 +219,8 @@ class Inlet(Source):
     def _choose_path(self) -> None:
         """Take the fast path unless there are pipes, or keys that were pressed under an earlier plan."""
         self.tracked = self.has_pipes or self.remembered > 0 or (self.tracked and any(self.held))
-        # Pipes can multiply a message, so a sender that can wait is read one message at a time.
-        self.batch = 3 if self.has_pipes and self.patient else BATCH
+        # Pipes are slow, and can multiply a message: so a sender that can wait is read one at a time.
+        self.batch = BATCH if not self.has_pipes else 3 if self.patient else _PIPED_BATCH
         lanes = self.lanes
         self.to_jacks = False
         for channel in range(16):
@@ -239,6 +252,7 @@ class Inlet(Source):
     def overrun(self) -> None:
         """Bytes were lost, and releases may have been among them."""
         self.overruns = (self.overruns + 1) & WRAP
+        self.swamped = False
         self.feed(0)
         BUFFER[0] = 0xF4  # an undefined status ends whatever was under way
         self.parse(1)

@@ -108,7 +108,7 @@ def test_a_padding_packet_loses_nothing(sim):
 @pytest.mark.parametrize(("jack", "cable"), [("jack2", "cable2"), ("jack3", "cable3")])
 def test_a_jack_finds_its_place_after_its_buffer_ran_over(sim, jack, cable):
     sim.send(jack, "90 3C 40")
-    sim.play(jack, "B0 01 02 " * 500)
+    sim.play(jack, "B0 01 02 " * 600)
     sim.module("klik.loop")._running.jobs.append(Stall(sim, 600))
     sim.wait(1000)
     assert sim.out() == {cable: "80 3C 00"}
@@ -156,13 +156,14 @@ def test_nothing_waits_behind_an_undefined_byte_or_half_a_message(sim, jack, str
 
 @pytest.mark.parametrize("jack", ["jack1", "jack3"])
 @pytest.mark.parametrize("to", ["jack2", "jack4", "cable1"])
-def test_a_message_leaves_at_once_however_a_slow_pass_cuts_it(make_sim, jack, to, monkeypatch):
+@pytest.mark.parametrize("pass_us", [400, 700, 1000])
+def test_a_message_leaves_at_once_however_slow_passes_cut_it(make_sim, jack, to, pass_us, monkeypatch):
     sim = make_sim(settings=routes(**{jack: to}))
-    monkeypatch.setattr(chip, "PASS_US", 500)
-    for tenths in range(30):
-        sim.play(jack, "90 3C 40", tenths / 10)
+    monkeypatch.setattr(chip, "PASS_US", pass_us)
+    for message in "90 3C 40", "80 3C 00":
+        sim.play(jack, message)
         sim.wait(8)
-        assert sim.out() == {to: "90 3C 40"}, tenths
+        assert sim.out() == {to: message}
 
 
 @pytest.mark.parametrize("jack", ["jack2", "jack3"])

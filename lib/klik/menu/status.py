@@ -22,7 +22,7 @@ def counters(shell: "Shell", key: str) -> "Page":
             inlet.malformed,
             inlet.overruns,
             outlet.sent,
-            outlet.dropped,
+            outlet.dropped + inlet.shed,
         )
     gc.collect()
     yield "Free memory: %d KB" % (gc.mem_free() // 1024)  # type: ignore[attr-defined]

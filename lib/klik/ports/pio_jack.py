@@ -9,7 +9,7 @@ from micropython import const
 from klik.batch import BATCH, BUFFER, CHANNEL, SYSTEM
 from klik.outlet import QUEUE
 from klik.ports.pio import receiver, sender
-from klik.ports.port import BAUD, Driver, Port, primed
+from klik.ports.port import BAUD, RECEIVE_BYTES, Driver, Port, primed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 _EMPTY = const(0xF5)
 _PART = const(64)
-_RING = const(1152)  # RECEIVE_BYTES and two parts; a multiple of three cuts the fewest messages
-_LOST = const(1153)  # after an overrun the reader stands here, until `tend` has found the DMA
+_RING = const(1344)  # whole parts, and a multiple of three, which cuts the fewest messages
+_LOST = const(1345)  # after an overrun the reader stands here, until `tend` has found the DMA
 _BLANK = b"\xf5" * _PART
 _BULK = const(8)  # bytes of backlog at a time: a clock that overtakes waits for these and the FIFO
 _PATIENCE = const(7)  # passes to wait for the rest of a message, as a whole one is passed on faster
@@ -71,8 +71,12 @@ class PioJack(Driver):
                 yield
             end = at + 2 - begun
             if ring[end] != _EMPTY:  # cut where a message should end
-                while ring[end + 3] != _EMPTY and end - at < BATCH - 5:
+                while ring[end + 3] != _EMPTY:
                     end += 3
+                    if end - at + 3 >= inlet.batch:
+                        inlet.swamped = ring[(at + RECEIVE_BYTES) % _RING] != _EMPTY
+                        if not inlet.swamped or end - at + 3 >= BATCH:
+                            break
                 end += 1
             elif waited < _PATIENCE and end < _RING and CHANNEL[ring[at]] != SYSTEM and not inlet.tracked:
                 waited += 1

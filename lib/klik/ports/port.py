@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 BAUD = const(31250)
 RECEIVE_BYTES = const(1024)  # a jack rides out a stall of 327 ms, such as importing a module
+SWAMPED_BYTES = const(256)  # of buffer beyond that: messages are shed, rather than bytes lost
 
 
 class Port:

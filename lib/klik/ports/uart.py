@@ -5,7 +5,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik.batch import BATCH, BUFFER
-from klik.ports.port import BAUD, Driver, Port, primed
+from klik.ports.port import BAUD, SWAMPED_BYTES, Driver, Port, primed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ _BULK_AHEAD = const(12)  # with a backlog: a clock that overtakes it waits for n
 class UartJack(Driver):
     def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None", size: int) -> None:
         self._inlet, self._outlet = port.inlet, port.outlet
+        size += SWAMPED_BYTES
         self._size = size if in_pin else 0  # of the receive buffer
         self._uart = busio.UART(out_pin, in_pin, baudrate=BAUD, timeout=0, receiver_buffer_size=size)
 
@@ -49,7 +50,9 @@ class UartJack(Driver):
                 if count < 6 and not begun:
                     count = 3
                 elif count < size:  # cut where a message should end
-                    count = count if count < BATCH else BATCH
+                    if count > inlet.batch:
+                        inlet.swamped = count > size - SWAMPED_BYTES
+                        count = BATCH if inlet.swamped else inlet.batch
                     count -= (count + begun) % 3
                 else:
                     uart.reset_input_buffer()

@@ -34,8 +34,7 @@ class Overload(Load):
         counts = _counters(pico)
         dropped, overruns = counts["dropped"], counts["overruns"]
         text = f"{describe(tally)}; counts {dropped} drops and {overruns} overruns; "
-        # An overrun is counted once, however much it took.
-        admitted = dropped >= tally.lost or overruns > 0
+        admitted = dropped >= tally.lost - tally.rescued
         met = admitted and recovered and not (tally.wrong or tally.stuck)
         return Figure(text + ("recovers" if recovered else "does not recover"), met)
 

@@ -1,8 +1,8 @@
 """Shortens the firmware's source for a board, where every name that is compiled stays in RAM for good.
 
 Only what cannot change its meaning goes: docstrings, annotations, the imports that serve them, the
-names of constants, and the length of local and private names. Published minifiers keep the names of
-arguments and do not know `const`, and those are most of the gain.
+names of constants, spaces, and the names that only the firmware knows. Published minifiers keep the
+names of arguments and do not know `const`, and those are most of the gain.
 """
 
 import ast
@@ -14,6 +14,8 @@ import tokenize
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count
+
+from circuitklik.renaming import rename, rename_in
 
 _FIRMWARE = "lib/klik/"
 # A pipe may name the arguments of these.
@@ -39,6 +41,11 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
             arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
             _shorten_locals(function, reserved | arguments if name in _PUBLIC else reserved)
     _shorten_private_names(ours, trees)
+    rename(
+        ours,
+        [trees[name] for name in trees.keys() - ours.keys()],
+        [ours[name] for name in _PUBLIC if name in ours],
+    )
     for name, tree in ours.items():
         result[name] = (_NOTICE + _text_of(tree) + "\n").encode()
     return result
@@ -203,9 +210,4 @@ def _shorten_private_names(ours: dict[str, ast.Module], everyone: dict[str, ast.
         texts = " ".join(str(node.value) for node in ast.walk(tree) if isinstance(node, ast.Constant))
         old = (word for word in known[name] if users[word] == 1 and word not in texts)
         new = dict(zip(old, unique if is_base else (f"_{number}" for number in count(1)), strict=False))
-        for node in ast.walk(tree):
-            for field in ("id", "attr", "name", "arg"):
-                if getattr(node, field, None) in new:
-                    setattr(node, field, new[getattr(node, field)])
-            if isinstance(node, ast.Global):
-                node.names = [new.get(word, word) for word in node.names]
+        rename_in(tree, new)

@@ -7,7 +7,7 @@ from types import ModuleType
 
 from greenlet import GreenletExit
 
-from circuitklik.sim.chip import LOOP_MODULE, Chip
+from circuitklik.sim.chip import IDLE_FUNCTION, LOOP_MODULE, Chip
 from circuitklik.sim.files import Files
 from circuitklik.sim.flash import Memory, Nvm
 from circuitklik.sim.interpreter import Interpreter, Model, ReloadException
@@ -132,7 +132,7 @@ class Board:
 
     def idle_ms(self) -> int:
         """For how long the firmware says that only an input can need its loop."""
-        ask = getattr(self.modules.get(LOOP_MODULE), "idle_ms", None)
+        ask = getattr(self.modules.get(LOOP_MODULE), IDLE_FUNCTION, None)
         return int(ask()) if ask else 0
 
     def _stir(self) -> None:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from circuitklik.sim.board import Board
 
 LOOP_MODULE = "klik.loop"
+IDLE_FUNCTION = "idle_ms"
 PASS_US = 160
 _TICK_RATE = 1024
 _UNITS = {"state machine": 8, "DMA channel": 12, "UART0": 1, "UART1": 1}

@@ -13,14 +13,18 @@ def differences(shell: "Shell", key: str) -> "Page":
 
     settings, saver = shell.settings.copy(), shell.device.saver()
     saved = saver.saved()
-    keys = sorted(set(saved) | set(settings.changes))
+    layers = saved, settings.changes
+    keys = sorted({key for layer in layers for key in layer if layer[key] != settings.in_file(key)})
     yield "These differ from settings.toml:" if keys else "Nothing differs from settings.toml."
     yield from _load_pipes(settings)
     for key in keys:
         value, in_file = settings.get(key), settings.in_file(key)
         note = "saved" if saved.get(key, in_file) == value else "not saved"
         yield "%s = %s  (%s)" % (key, written(settings, key, value), note)
-        yield "    the file gives " + written(settings, key, in_file)
+        if value != in_file:
+            yield "    the file gives " + written(settings, key, in_file)
+        else:
+            yield "    as in the file, but the flash still holds " + written(settings, key, saved[key])
 
 
 def toml(shell: "Shell", key: str) -> "Page":

@@ -52,6 +52,12 @@ def test_differences_say_what_is_saved(open_menu):
     assert "thru.idle_seconds = 45  (not saved)\n    the file gives 30" in text
 
 
+def test_differences_show_a_saved_value_that_was_changed_back(open_menu):
+    menu = open_menu(settings=RIG)
+    menu.console("7\r45\rs\r7\r30\r")
+    assert "= 30  (not saved)\n    as in the file, but the flash still holds 45" in menu.console("!\r")
+
+
 def test_printed_toml_can_be_pasted(open_menu, make_sim):
     menu = open_menu(settings=RIG)
     menu.console('3\r"A" \\ B\r4\r1\rjack4\r2\r')

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def assemble(guard: "Guard") -> "Device":
     catalog = Catalog("/pipes")
     catalog.before_load = guard.feed
-    if len(catalog.own) > 4:  # the shortened firmware leaves room for the names of a few
+    if len(catalog.own) > 12:  # the shortened firmware leaves room for the names of so many
         modules.many_names = True
     settings, refusal = _load(guard, catalog)
     modules.make_room()  # what stays now fills the holes that the file's reader has left

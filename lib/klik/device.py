@@ -79,9 +79,9 @@ class Device:
     def open_menu(self) -> None:
         if not self.menu:
             try:
+                modules.load_one("menu.shell")
                 from klik.menu.shell import Shell
             except MemoryError:
-                modules.make_room()
                 console.say("There is not enough memory for the menu. Enter tries again.")
                 return
             self.menu = Shell(self)

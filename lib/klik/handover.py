@@ -60,4 +60,4 @@ class Handover:
         catalog.fail(name, error)
         self._router.stale = True
         if node.name and node.past:
-            node.pipes, node.branches = None, (node.past,)
+            node.pipes, node.branches = (), (node.past,)

@@ -27,7 +27,6 @@ FOR_BRIDGE = "ports.frames ports.lane ports.link ports.answerer ports.bridge " +
 
 # Bytes of free heap.
 ROOMY = const(36_000)  # with less, pipes shed their parameters
-TO_LOAD_AHEAD = const(24_000)  # with less, one module of a job may push another out again
 TO_BROWSE_PIPES = const(20_000)  # with less, pipes that were only looked at make way
 TO_STAY_EDITABLE = const(16_000)  # to compile the code that takes a pipe out again
 BESIDE_BUS = const(12_000)
@@ -51,6 +50,10 @@ _PASSING = (
 )
 _RESIDENT = ("model", "schema", "protocol", "reader", "session")
 
+_GAP = const(1400)  # the compiler's stack and the code of a large function each need one
+_GAPS = const(3)
+
+_gaps: list[bytearray] = []
 _footholds: list[list[int]] = []
 many_names = AS_WRITTEN and hasattr(gc, "mem_free")
 """More may be imported than CircuitPython's table of names has room for."""
@@ -67,6 +70,7 @@ def load_one(names: str = "") -> bool:
         unload("name_table")
     for name in names.split():
         if "klik." + name not in sys.modules:
+            tidy()
             with_room(__import__, "klik." + name)
             return True
     return False
@@ -104,8 +108,19 @@ def free() -> int:
 
 
 def tidy() -> None:
-    """Call it before making what is to stay: among garbage, that would leave the heap no large gap."""
-    is_short(ROOMY)
+    """Call it before making what is to stay, which would otherwise leave the heap no gap to compile in.
+
+    The heap hands out its lowest gap. So this clears the garbage away, and holds the highest gaps
+    until `make_room`.
+    """
+    if is_short(ROOMY) and not _gaps:
+        try:
+            for _ in range(ROOMY // _GAP):
+                _gaps.append(bytearray(_GAP))
+        except MemoryError:
+            pass
+        del _gaps[:-_GAPS]
+        gc.collect()
 
 
 def is_short(size: int) -> bool:
@@ -121,6 +136,7 @@ def has_room(size: int) -> bool:
 
 
 def make_room() -> None:
+    _gaps.clear()
     for module in list(sys.modules):
         if module.startswith(_PASSING) and not module.endswith(_RESIDENT):
             unload(module[5:])

@@ -37,7 +37,9 @@ class Network:
             self._entry((VIRTUAL + index,), 0) if runs else NOWHERE
             for index, runs in enumerate(router.clocks_run())
         ]
-        self._join()
+
+    def build_chains(self) -> None:
+        """Plain routes have none."""
 
     def switch_on(self) -> None:
         """It is about to be in force."""
@@ -63,9 +65,6 @@ class Network:
                 made[entered] = self._together(entered)
             plans.append(made[entered])
         return plans
-
-    def _join(self) -> None:
-        """This and the next four are where `slots.network` differs."""
 
     def _mapped(self, node: Node) -> Node:
         return node

@@ -9,10 +9,12 @@ if TYPE_CHECKING:
 class Node:
     """Pipes to run (`pipes`, by kind of message), or else `branches` to take, or else `outlets`."""
 
+    # Few nodes have these, and there are many nodes.
+    past: "Node | None" = None  # where a message goes on if the pipes fail
+    name = ""  # of the pipe, where there is only one
+    detours: "dict[int, Node] | None" = None  # by tag: stand-ins for this node
+
     def __init__(self, outlets: "tuple[Outlet, ...]" = ()) -> None:
-        self.pipes: list[Send] | None = None
-        self.past: Node | None = None  # where a message goes on if the pipes fail
-        self.name = ""  # of the pipe, where there is only one
+        self.pipes: tuple[Send, ...] = ()
         self.branches: tuple[Node, ...] = ()  # last first
         self.outlets = outlets
-        self.detours: dict[int, Node] | None = None  # by tag: stand-ins for this node

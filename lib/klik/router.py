@@ -41,6 +41,8 @@ class Router:
     def flow(self) -> "Flow":
         """Plain routes need none, until they change under a held note."""
         if not self._flow:
+            while modules.load_one(modules.FOR_NOTES):
+                pass
             from klik.handover import Handover
 
             self._handover = Handover(self)
@@ -74,13 +76,16 @@ class Router:
             thru_jacks = [] if settings.is_follower else settings.thru_jacks()
             keys = list(settings.file) + list(settings.changes)
             if thru_jacks or any(key.endswith(".slot") or key.startswith("channel") for key in keys):
+                modules.load_one("slots.network")
                 from klik.slots.network import networks_of
 
                 networks = networks_of(self, thru_jacks)
             else:
                 networks = [Network(self, [])]
             for network in networks:
+                modules.tidy()
                 network.lay_out()
+                network.build_chains()
             held = any(any(port.inlet.held) for port in self.panel.ports.values())
             if held or self.bridged or len(networks) > 1:  # the host may go while keys are down
                 self.flow()

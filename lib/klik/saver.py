@@ -4,7 +4,6 @@ import microcontroller
 from micropython import const
 
 from klik import console, modules
-from klik.modules import FOR_FLASH, TO_LOAD_AHEAD
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -26,6 +25,7 @@ class Saver:
         self.pending = False
         self._needs_erase = False
         self._first_at = self._last_at = 0
+        self._to_load: list[str] = []
 
     def saved(self) -> "dict[str, Any]":
         return modules.with_room(lambda: self._flash().saved())
@@ -36,6 +36,7 @@ class Saver:
         if not self.pending:
             self.pending = True
             self._first_at = now
+            self._to_load = [] if self.refusal else modules.FOR_FLASH.split()
         self._last_at = now
 
     def save(self, may_erase: bool = False) -> None:
@@ -54,9 +55,10 @@ class Saver:
             if silent_ms >= _SILENCE_MS:
                 self.save(True)
         elif since(now, self._last_at) >= _SETTLE_MS or since(now, self._first_at) >= _LONGEST_MS:
-            try:  # one import at a time, so that no stall is long
-                if not (self.refusal or modules.is_short(TO_LOAD_AHEAD)) and modules.load_one(FOR_FLASH):
-                    return
+            try:  # one import at a time, so that no stall is long; but each only once, as room may be short
+                while self._to_load:
+                    if modules.load_one(self._to_load.pop(0)):
+                        return
             except MemoryError:
                 pass
             self.save(silent_ms >= _SILENCE_MS)

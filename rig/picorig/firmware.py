@@ -12,7 +12,6 @@ OUT_PINS = (0, 4, 6, 8, 10, 12)
 PROBE = bytes([0xB0, 1, 0])
 SETTLE_MS = 200
 _LONGEST_BOOT_MS = 20_000
-_ANSWER_MS = 150  # the console is looked at every 100 ms at the least
 
 
 def fill_drive(folder: Path, as_written: bool = False) -> Path:
@@ -67,14 +66,13 @@ def await_routing(pico: Pico) -> str:
 
 
 def type_keys(pico: Pico, keys: str) -> str:
-    """Type on the console, and return the answer once it is all there."""
+    """Type in the menu, and return its answer, up to the next prompt."""
     pico.send("console", keys.encode())
     answer = ""
-    for _ in range(_LONGEST_BOOT_MS // _ANSWER_MS):
-        pico.run(_ANSWER_MS)
-        more = pico.take().console
-        answer += more
-        if answer and not more and pico.steady_ms >= _ANSWER_MS:
-            check_console(answer)
+    for _ in range(_LONGEST_BOOT_MS // 100):
+        pico.run(100)
+        answer += pico.take().console
+        check_console(answer)
+        if answer.endswith("menu> "):
             return answer
     raise RigError(f"the console does not finish its answer to {keys!r}:\n{answer}")

@@ -49,10 +49,7 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
             for entry in value if name == "pipes" else settings.get("slot%d.pipes" % value):
                 pipe = shell.device.catalog.load(entry[0])
                 yield None
-                if pipe and pipe.module.get("CONTEXT"):
-                    yield from load("slots.context")
-                if pipe and pipe.may_play:
-                    yield from load("slots.players slots.timers")
+                yield from load(pipe.needs() if pipe else "")
         elif name in ("enabled", "filter") or key.startswith("channel"):
             yield from load(FOR_NOTES + " pipe slots.network slots.gates")
         elif name in ("run", "mtc"):

@@ -5,7 +5,7 @@ from supervisor import ticks_ms
 
 from klik import console
 from klik.loop import Job
-from klik.modules import unload
+from klik.modules import load_one, unload
 from klik.ticks import since
 
 TYPE_CHECKING = False
@@ -62,6 +62,7 @@ class Shell(Job):
 
     def _advance(self, key: int, now: int) -> None:
         if not self._page:
+            load_one("menu.home")
             from klik.menu import home
 
             self._page = home.run(self)

@@ -76,6 +76,7 @@ class Catalog:
                 pass
             from klik.slots.declaration import Pipe
 
+            modules.tidy()
             try:
                 try:  # as `with_room`, for whose frame there may be no stack
                     pipe = Pipe(name, self)

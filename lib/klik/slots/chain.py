@@ -75,7 +75,7 @@ class Chain:
         if cell := self.entry_velocity:
             table = table or [self.flow.exit_to(after)] * KINDS
             table[_NOTE_ON] = _noting_velocity(cell, table[_NOTE_ON])
-        start.pipes, start.past = table, after
+        start.pipes, start.past = tuple(table or ()), after
         if not table:
             start.branches = (after,)
 
@@ -87,7 +87,7 @@ class Chain:
         player = usher = context = None
         if pipe.is_simple:
             nexts = [table[kind] for kind in range(KINDS) if handles >> kind & 1] or table
-            send = nexts[0] if nexts.count(nexts[0]) == len(nexts) else _by_kind(table)
+            send = nexts[0] if nexts.count(nexts[0]) == len(nexts) else _by_kind(tuple(table))
         elif pipe.may_play:
             from klik.slots.players import Player, Usher
 
@@ -108,11 +108,11 @@ class Chain:
 
 def pipes_node(table: "list[Send]", past: Node, name: str = "") -> Node:
     node = Node()
-    node.pipes, node.past, node.name = table, past, name
+    node.pipes, node.past, node.name = tuple(table), past, name
     return node
 
 
-def _by_kind(table: "list[Send]") -> "Send":
+def _by_kind(table: "tuple[Send, ...]") -> "Send":
     def by_kind(status: int, first: int, second: int) -> None:
         table[KIND[status]](status, first, second)
 

@@ -35,6 +35,12 @@ class Pipe:
             self._parameters = self._run().get("PARAMETERS", ())
         return self._parameters
 
+    def needs(self) -> str:
+        """The modules that building it imports."""
+        return (
+            "slots.context " * bool(self.module.get("CONTEXT")) + "slots.players slots.timers" * self.may_play
+        )
+
     def shed(self) -> None:
         """Free the parameters, which are half of a shipped pipe's RAM, until they are asked for again."""
         if not self._is_own:

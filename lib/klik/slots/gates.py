@@ -15,7 +15,7 @@ def channel_map(flow: Flow, targets: list[tuple[int, ...]], after: Node) -> Node
             send(status & 0xF0 | channel - 1, first, second)
 
     node = Node()
-    node.pipes = [copy if VOICE >> kind & 1 else send for kind in range(KINDS)]
+    node.pipes = tuple(copy if VOICE >> kind & 1 else send for kind in range(KINDS))
     return node
 
 
@@ -23,5 +23,5 @@ def by_type(flow: Flow, types: int, matching: Node, other: Node) -> Node:
     kinds = kinds_of(types)
     ways = flow.exit_to(other), flow.exit_to(matching)
     node = Node()
-    node.pipes = [ways[kinds >> kind & 1] for kind in range(KINDS)]
+    node.pipes = tuple(ways[kinds >> kind & 1] for kind in range(KINDS))
     return node

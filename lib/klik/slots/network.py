@@ -32,7 +32,7 @@ class FullNetwork(Network):
         self._shared: dict[int, bool] = {}  # by virtual port: one chain serves whatever comes in
         self._bindings: list[tuple[Node, Node]] = []
 
-    def _join(self) -> None:
+    def build_chains(self) -> None:
         router = self._router
         while self._unbound:
             chain, ports, running = self._unbound.pop(0)

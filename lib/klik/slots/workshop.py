@@ -94,6 +94,8 @@ def _working_pipes(settings: "Settings", slot: int, checked: "Pipes") -> "Pipes"
                 if (pipe, values) not in checked:
                     pipe.check(values)
                 pipes.append((pipe, values))
+                while modules.load_one(pipe.needs()):
+                    pass
             except Mistake as mistake:
                 console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))
     return pipes

@@ -1,6 +1,7 @@
 """Function 06: the commands that act on the device as a whole."""
 
 from klik import VERSION
+from klik.modules import load_one
 from klik.sysex.protocol import DONE, GENERAL
 
 TYPE_CHECKING = False
@@ -26,6 +27,7 @@ def act(device: "Device", action: int, reply: "Callable[[bytes], None]") -> "int
         device.open_menu()
     elif action in (0, 4, 9):
         if action == 4:
+            load_one("changing")
             from klik.changing import adopt
 
             saver = device.saver()

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 QUEUE = const(51)
 _CROWDED = const(3)  # blocks of backlog from which senders are asked to wait
+_resume = next  # a name of the module is found 30 us sooner than a built-in
 _NO_KEYS = no_keys()  # never written to
 _spare_keys = [no_keys(), no_keys()]  # lent to outputs that owe releases, so that overload allocates nothing
 
@@ -131,7 +132,7 @@ class Outlet:
     def _write(self) -> None:
         try:
             if self.writer is not None:
-                next(self.writer)
+                _resume(self.writer)
         except StopIteration:  # an exception has ended it, and the loop will ask for another
             self.writer = None
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from klik.device import Device
+    from klik.modules import Task
     from klik.settings.model import Settings
 
 _BUS_RESTART_MS = const(1500)  # the rest of a dump may follow the command
@@ -31,19 +32,19 @@ def changed(settings: "Settings", values: "dict[str, Any]") -> "dict[str, Any]":
     return changes
 
 
-def change(device: "Device", values: "dict[str, Any]", save: bool = True) -> None:
+def change(device: "Device", values: "dict[str, Any]", save: bool = True) -> "Task":
     """Apply new values at once: all of them, or with a Mistake none."""
     try:
         saver = device.saver() if save else None
         changes = modules.with_room(changed, device.settings, values)
     except MemoryError:
         raise _no_memory()
-    adopt(device, changes)
+    yield from adopt(device, changes)
     if saver:
         saver.schedule(device.loop.now)
 
 
-def adopt(device: "Device", changes: "dict[str, Any]") -> None:
+def adopt(device: "Device", changes: "dict[str, Any]") -> "Task":
     """Make these all the differences from the file."""
     settings, router = device.settings, device.router
     before = settings.changes
@@ -53,13 +54,13 @@ def adopt(device: "Device", changes: "dict[str, Any]") -> None:
     undo = [key for key in keys if key.startswith("clock")]
     try:
         if keys:
-            modules.with_room(device.follow, keys)
+            yield from modules.task_with_room(device.follow, keys)
         if router.size() > built and not modules.has_room(TO_STAY_EDITABLE):
             undo = keys
             raise MemoryError
     except MemoryError:
         settings.changes = before
-        device.follow(undo)
+        yield from device.follow(undo)
         raise _no_memory()
     finally:
         device.catalog.keep_only(router.pipe_names())

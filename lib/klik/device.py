@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from klik.clocks import Clocks
     from klik.menu.shell import Shell
+    from klik.modules import Task
     from klik.ports.panel import Panel
     from klik.recovery import Guard
     from klik.saver import Saver
@@ -50,14 +51,14 @@ class Device:
     def start(self, after_a_crash: bool) -> None:
         spare = [bytes(500) for _ in range(4)]  # what fits must leave a little
         try:
-            modules.with_room(self.follow, [""])
+            modules.finish(modules.task_with_room(self.follow, [""]))
         except MemoryError:
             spare.clear()
             self.catalog.failures = dict.fromkeys(self.catalog.names(), "not enough memory")
             self.catalog.keep_only(set())
             console.say("There is not enough memory for the slots: routing without them.")
             modules.make_room()
-            self.follow([""])
+            modules.finish(self.follow([""]))
         spare.clear()
         self.catalog.keep_only(self.router.pipe_names())
         if after_a_crash:
@@ -109,7 +110,7 @@ class Device:
         if self._saver is not None and self._saver.pending:
             self._saver.save(True)
 
-    def follow(self, keys: list[str]) -> None:
+    def follow(self, keys: list[str]) -> "Task":
         """Bring what is running into line with the settings, of which these keys have changed."""
         self.settings.count_ports()
         self._thru.idle_ms = 1000 * self.settings.get("thru.idle_seconds")
@@ -121,7 +122,7 @@ class Device:
         if self._clocks:
             self._clocks.stop()
         if any(key[key.find(".") :] not in _NOT_ROUTING for key in keys):
-            self.router.rebuild()
+            yield from self.router.rebuild()
         if self._clocks:
             self._clocks.start()
 
@@ -137,6 +138,6 @@ class Device:
         if self._saver is not None and self._saver.pending:
             self._saver.tend(now, since(now, self._heard_at))
         if self.router.stale:
-            self.router.rebuild()
+            modules.finish(self.router.rebuild())
         if self._restart_at >= 0 and since(now, self._restart_at) >= 0:
             raise Restart

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
+    from klik.modules import Task
     from klik.ports.panel import Panel
 
 _CHORES_MS = const(50)  # in which each has a turn
@@ -47,7 +48,7 @@ class Loop:
         self._jacks = [port.outlet for port in self.ports if port.outlet.running_status]
         self._faults = 0
 
-    def run(self) -> None:
+    def run(self) -> "Task":
         """Run until CircuitPython or a command stops it, which they do with a BaseException."""
         global _running
         _running = self
@@ -55,8 +56,7 @@ class Loop:
         while True:
             try:
                 self._start_drivers()
-                for _ in self._spin():
-                    pass
+                yield from self._spin()
             except Exception as error:
                 console.report(error)
                 self._faults = (self._faults + 1) % 3
@@ -113,9 +113,8 @@ class Loop:
                 yield pause
             pause = _CHORES_MS // count or 1
 
-    def _spin(self) -> "Iterator[None]":
-        """A generator only so that its frame is on the heap: the commands need all of the small stack."""
-        yield
+    def _spin(self) -> "Task":
+        yield from ()
         pool, tasks, jobs, resume, clock = self.panel.pool, self.panel.tasks, self.jobs, next, ticks_ms
         sender, chores = self._send(), self._do_chores()
         self.now = last = chore_at = clock()

@@ -10,9 +10,14 @@ from klik.recovery import Guard, Restart
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.device import Device
+    from klik.modules import Task
 
 
 def run() -> None:
+    modules.finish(_live())
+
+
+def _live() -> "Task":
     guard = Guard()
     modules.claim(110_000)  # left to itself, the heap grows in steps, with many collections before each
     try:
@@ -21,7 +26,7 @@ def run() -> None:
         try:
             device.start(guard.recovered)
             gc.collect()
-            device.loop.run()
+            yield from device.loop.run()
         except Restart:
             pass
         finally:

@@ -12,10 +12,12 @@ from klik import AS_WRITTEN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Generator
     from typing import TypeVar
 
     Result = TypeVar("Result")
+    Task = Generator[None, None, None]
+    """Work that never pauses. It is a generator so that its frame lies on the heap, not the 2 KB stack."""
 
 # What each job needs, for those who import it ahead with `load_one`. Large imports come first.
 FOR_NOTES = "walker notes flow handover"
@@ -151,3 +153,19 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
         pass
     make_room()
     return work(*arguments)
+
+
+def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
+    """As `with_room`."""
+    try:
+        yield from task(*arguments)
+        return
+    except MemoryError:
+        pass
+    make_room()
+    yield from task(*arguments)
+
+
+def finish(task: "Task") -> None:
+    for _ in task:
+        pass

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from klik.flow import Flow
     from klik.handover import Handover
     from klik.loop import Job
+    from klik.modules import Task
     from klik.outlet import Outlet
     from klik.ports.panel import Panel
     from klik.settings.model import Settings
@@ -68,8 +69,9 @@ class Router:
         get = self.settings.get
         return [get("clock%d.run" % number) or get("clock%d.mtc" % number) for number in range(1, 5)]
 
-    def rebuild(self) -> None:
+    def rebuild(self) -> "Task":
         """Follow the settings. If this raises MemoryError, what was running still is."""
+        yield from ()
         self.stale = False
         settings = self.settings
         try:
@@ -116,7 +118,7 @@ class Router:
 
     def _set_bridged(self, bridged: bool) -> None:
         self.bridged = bridged
-        modules.with_room(self.rebuild)
+        modules.finish(modules.task_with_room(self.rebuild))
 
     def _switch(self, network: Network) -> None:
         pool = self.panel.pool

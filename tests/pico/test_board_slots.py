@@ -63,3 +63,20 @@ def test_slots_that_do_not_fit_cost_only_themselves(make_board):
     board = make_board(every_pipe(), bridge=False)
     assert "not enough memory for the slots" in board.take_console()
     assert "90 3C 40" in board.send("jack2", "90 3C 40")["cable1"]
+
+
+def test_a_command_that_ends_an_arpeggio_has_stack_left_for_the_pipes_behind_it(make_board):
+    behind = ["CHANMAP rotate 0", *UP] * 3 + UP
+    board = make_board(slots(["ARP up 1/32", *behind]) + attach(jack2=1), bridge=False)
+    sounded = board.send("jack2", "90 3C 40 F8")["cable1"]
+    assert "90 40 40" in sounded
+    assert "80 40" in board.command("11 00 02 01 01 00")["cable1"]
+    assert "bypassed" not in board.take_console()
+
+
+def test_a_command_has_stack_left_for_folded_cables_into_a_virtual_slot(make_board):
+    settings = table("cable1", to=["virtual1", "virtual2"]) + table("virtual1", slot=1, to=["jack2"])
+    board = make_board(settings + slots(UP), bridge=False)
+    board.command("0F 01 02 01 01 02")
+    check_console(board.take_console())
+    assert board.send("cable1", "90 3C 40")["jack3"] == "90 3C 40 90 3C 40"  # by virtual2, and by cable3

@@ -15,7 +15,7 @@ def change(shell: "Shell", values: "dict[str, Any]") -> "Page":
     """Raises Mistake, and then nothing has changed."""
     yield from _prepare(shell, values)
     before = shell.settings.changes
-    changing.change(shell.device, values, False)
+    yield from changing.change(shell.device, values, False)
     for key in values:
         old, new = shell.edits.pop(key, (before.get(key),))[0], shell.settings.changes.get(key)
         if old != new:
@@ -29,7 +29,7 @@ def adopt(shell: "Shell", changes: "dict[str, Any]") -> "Page":
         key for key in set(changes) | set(settings.changes) if changes.get(key) != settings.changes.get(key)
     ]
     yield from _prepare(shell, {key: changes.get(key, settings.in_file(key)) for key in keys})
-    changing.adopt(shell.device, changes)
+    yield from changing.adopt(shell.device, changes)
     shell.edits.clear()
 
 

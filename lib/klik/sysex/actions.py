@@ -1,7 +1,7 @@
 """Function 06: the commands that act on the device as a whole."""
 
 from klik import VERSION
-from klik.modules import load_one
+from klik.modules import finish, load_one
 from klik.sysex.protocol import DONE, GENERAL
 
 TYPE_CHECKING = False
@@ -31,7 +31,7 @@ def act(device: "Device", action: int, reply: "Callable[[bytes], None]") -> "int
             from klik.changing import adopt
 
             saver = device.saver()
-            adopt(device, {})
+            finish(adopt(device, {}))
             saver.schedule(device.loop.now)
         device.restart(to_bootloader=action == 9)
     else:

@@ -43,7 +43,7 @@ class CommandReader:
                 from klik.sysex.session import Session
 
                 self._session = Session(self._device, self._port)
-            self._session.execute(bytes(self._body[: self._length]))
+            modules.finish(self._session.execute(bytes(self._body[: self._length])))
 
     def _hand_back(self) -> None:
         inlet = self._port.inlet

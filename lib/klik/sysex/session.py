@@ -11,9 +11,10 @@ from klik.ticks import since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
 
     from klik.device import Device
+    from klik.modules import Task
     from klik.ports.port import Port
     from klik.settings.model import Settings
     from klik.sysex.v2 import Values
@@ -35,7 +36,7 @@ class Session(Job):
         self._attachments = 0
         device.jobs.append(self)
 
-    def execute(self, body: bytes) -> None:
+    def execute(self, body: bytes) -> "Task":
         if len(body) < 4:
             return
         device = self._device
@@ -48,14 +49,14 @@ class Session(Job):
         code = None
         try:
             if self._attachments >= _DUMPED_ATTACHMENTS and body[3:8] == b"\x11\1\1\1\0":
-                self._set(HEADER + b"\x11\0\1\x7f", False)  # the original's dump expects empty slots
+                yield from self._set(HEADER + b"\x11\0\1\x7f", False)  # that dump expects empty slots
             self._attachments = self._attachments + 1 if body[3:6] == b"\x11\0\2" else 0
             prefer_v1 = not replaying and device.settings.get("sysex.dialect") == "v1"
             older = modules.with_room(_is_older, body, prefer_v1)
             action = _OLDER_ACTIONS.get(body[3]) if older and len(body) == 4 else None
             if action is not None and (action != 9 or body.startswith(AVR_HEADER)):
                 self._act(action)
-            elif self._set(body, older):
+            elif (yield from self._set(body, older)):
                 code = DONE
             elif body[3] == 0x05:
                 self._reply(modules.with_room(_dump, device.settings, body[4:]))
@@ -88,7 +89,7 @@ class Session(Job):
                     replies.pop(0)
         self.busy = bool(replies)
 
-    def _set(self, body: bytes, older: bool) -> bool:
+    def _set(self, body: bytes, older: bool) -> "Generator[None, None, bool]":
         """False for a command that sets nothing."""
         device = self._device
         values = modules.with_room(_values_of, device.settings, body, older)
@@ -97,7 +98,7 @@ class Session(Job):
         modules.load_one("changing")
         from klik.changing import change, follow_bus
 
-        change(device, values, older or body[3] != 0x0C)  # a tempo changes too often to be saved
+        yield from change(device, values, older or body[3] != 0x0C)  # a tempo changes too often to be saved
         if not older:
             follow_bus(device)
         return True

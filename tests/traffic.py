@@ -83,3 +83,22 @@ def counters(sim, name):
     return Counters(
         port.inlet.messages, port.inlet.malformed, port.inlet.overruns, port.outlet.dropped + port.inlet.shed
     )
+
+
+def stall(sim, duration_ms):
+    """Keep the loop from running, once."""
+    sim.module("klik.loop")._running.jobs.append(_Stall(sim, duration_ms))
+
+
+class _Stall:
+    busy = True
+
+    def __init__(self, sim, duration_ms):
+        self._stall = lambda: sim.board.chip.processor.stall(duration_ms * 1000)
+
+    def step(self, _now):
+        self.busy = False
+        self._stall()
+
+    def idle_ms(self, _now):
+        return 0

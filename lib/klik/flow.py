@@ -17,10 +17,10 @@ class Flow(Walker):
         super().__init__()
         self.pool = pool
         self.deliver = self._deliver
-        self._strays = Source(pool)  # owns the pedals that pipes press with no key of their own
-        self.notes = Notes(self._strays)
+        self.strays = Source(pool)  # owns the pedals that pipes press with no key of their own
+        self.notes = Notes(self.strays)
         self.pressing = False  # the message being carried presses a key
-        self._source = self._strays
+        self._source = self.strays
         self._key = self._pressure = NO_KEY
         self._again = 0  # its key was down already
         self._mute = False  # it is sent from memory; pipes still see the key go up
@@ -59,13 +59,13 @@ class Flow(Walker):
 
     def let_go(self) -> None:
         """Keep nothing of the last messages' ways, so that pipes that are out of use can leave RAM."""
-        self._source = self._strays
+        self._source = self.strays
         self._nodes[:] = [Node()] * MOST_COPIES
 
     def release_strays(self) -> None:
-        self.pool.sender = self._strays
-        for channel in range(16 if self._strays.remembered else 0):
-            self.notes.release(self._strays, PEDAL, 0xB0 | channel, 0)
+        self.pool.sender = self.strays
+        for channel in range(16 if self.strays.remembered else 0):
+            self.notes.release(self.strays, PEDAL, 0xB0 | channel, 0)
 
     def _deliver(self, outlets: "tuple[Outlet, ...]", status: int, first: int, second: int) -> None:
         key = first if status < 0xA0 else key_of(status, first)
@@ -99,7 +99,7 @@ class Flow(Walker):
             again = self._again
             channel |= (self.status & 15) << 4
         else:
-            source, key = self._strays, PEDAL
+            source, key = self.strays, PEDAL
             again = True
         if not (again and self.notes.has(source, key, channel, sounded, outlets)):
             self.notes.add(source, key, channel, sounded, outlets, old)

@@ -197,14 +197,18 @@ class Inlet(Source):
             self.held[key] &= ~(1 << (status & 15))
 
     def _is_vital(self, status: int, first: int, second: int) -> bool:
-        """System messages, "all notes off" and its like, and the release of a key that is down."""
+        """System messages, and whatever may end a sound or bring a control to rest."""
+        kind = status & 0xF0
+        if kind > 0xB0:
+            return kind == 0xF0 or (kind == 0xE0 and second == 64)
+        if kind == 0xB0 and (first >= 120 or not second or (self.tracked and self.flow.strays.remembered)):
+            return True
         key = key_of(status, first)
-        if key == NO_KEY:
-            return status > 0xEF or (status & 0xF0 == 0xB0 and first >= 120)
-        return self.held[key] >> (status & 15) & 1 == 1 and not is_press(status, second)
+        return key != NO_KEY and self.held[key] >> (status & 15) & 1 == 1 and not is_press(status, second)
 
     def follow(self, plans: "list[Node]") -> None:
         self.plans = plans
+        self.pool.unsent = True  # the parser may have queued for a jack that is a lane no more
         self.has_pipes = False
         for plan in plans:
             if plan.pipes or plan.branches:

@@ -3,7 +3,8 @@ from random import Random
 import pytest
 
 from circuitklik.sim import chip
-from traffic import controllers, counters, hexed, routes, seeds, sysex
+from patching import JACK, route
+from traffic import controllers, counters, hexed, routes, seeds, stall, sysex
 
 LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
 TO_JACK2 = routes(jack1="jack2", jack3="jack2", cable1="jack2", jack4="jack2")
@@ -109,7 +110,7 @@ def test_a_padding_packet_loses_nothing(sim):
 def test_a_jack_finds_its_place_after_its_buffer_ran_over(sim, jack, cable):
     sim.send(jack, "90 3C 40")
     sim.play(jack, "B0 01 02 " * 600)
-    sim.module("klik.loop")._running.jobs.append(Stall(sim, 600))
+    stall(sim, 600)
     sim.wait(1000)
     assert sim.out() == {cable: "80 3C 00"}
     assert counters(sim, jack).overruns == 1
@@ -119,14 +120,14 @@ def test_a_jack_finds_its_place_after_its_buffer_ran_over(sim, jack, cable):
 
 
 @pytest.mark.parametrize("jack", ["jack2", "jack3"])
-@pytest.mark.parametrize("before", [0, 63, 64, 1100, 1151])
+@pytest.mark.parametrize("before", [0, 63, 64, 1300, 1343])
 def test_a_jack_rides_out_a_stall_and_an_overrun_wherever_its_buffer_stands(sim, jack, before):
     cable = jack.replace("jack", "cable")
     sim.send(jack, "F8 " * before + "F8")
     played = controllers(700)
     for stall_ms, overruns in (320, 0), (500, 1), (320, 1):
-        sim.play(jack, " ".join(played))
-        sim.module("klik.loop")._running.jobs.append(Stall(sim, stall_ms))
+        sim.play(jack, " ".join(played), after_ms=2)
+        stall(sim, stall_ms)
         sim.wait(1000)
         heard = sim.messages()[cable]
         assert heard == played[-len(heard) :]
@@ -137,11 +138,11 @@ def test_a_jack_rides_out_a_stall_and_an_overrun_wherever_its_buffer_stands(sim,
 @pytest.mark.parametrize("jack", ["jack2", "jack3"])
 def test_an_overrun_ends_running_status(sim, jack):
     sim.play(jack, "B0 01 02 " * 20)
-    sim.module("klik.loop")._running.jobs.append(Stall(sim, 30))
+    stall(sim, 30)
     sim.wait(100)
     sim.out()
     sim.play(jack, "03 04 " * 1000)
-    sim.module("klik.loop")._running.jobs.append(Stall(sim, 450))
+    stall(sim, 450)
     sim.wait(1000)
     assert sim.out() == {}
 
@@ -178,17 +179,12 @@ def test_running_status_is_not_silence_wherever_the_batches_end(sim, jack, pass_
         sim.out()
 
 
-class Stall:
-    """A job that keeps the loop from running, once."""
-
-    busy = True
-
-    def __init__(self, sim, duration_ms):
-        self._stall = lambda: sim.board.chip.processor.stall(duration_ms * 1000)
-
-    def step(self, _now):
-        self.busy = False
-        self._stall()
-
-    def idle_ms(self, _now):
-        return 0
+def test_a_release_just_before_a_route_command_leaves(make_sim):
+    sim = make_sim(settings=routes(jack1="jack2"))
+    assert sim.send("jack1", "90 3C 40") == {"jack2": "90 3C 40"}
+    sim.play("jack1", "80")
+    sim.wait(2)
+    sim.play("jack1", "3C 00 " + route(JACK, 1, JACK) + "B0 01 02")
+    stall(sim, 10)
+    sim.wait(3000)
+    assert sim.out() == {"jack2": "80 3C 00"}

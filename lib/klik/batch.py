@@ -51,12 +51,10 @@ def forward(inlet: "Inlet", source: bytearray) -> "Generator[int, int, None]":
                         queue[at] = byte
                         queue[at + 1] = first
                         queue[at + 2] = second
-                        if byte < 0x90:
-                            held[first] &= ~(1 << channel)
-                        elif byte > 0x9F:
+                        if byte > 0x9F:
                             if first == 64:  # perhaps the pedal
                                 break
-                        elif second:
+                        elif byte > 0x8F and second:
                             held[first] |= 1 << channel
                         else:
                             held[first] &= ~(1 << channel)
@@ -82,12 +80,10 @@ def forward(inlet: "Inlet", source: bytearray) -> "Generator[int, int, None]":
                     queue[at] = byte
                     queue[at + 1] = first
                     queue[at + 2] = second
-                    if byte < 0x90:
-                        held[first] &= ~(1 << channel)
-                    elif byte > 0x9F:
+                    if byte > 0x9F:
                         if first == 64:
                             break
-                    elif second:
+                    elif byte > 0x8F and second:
                         held[first] |= 1 << channel
                     else:
                         held[first] &= ~(1 << channel)

@@ -99,6 +99,8 @@ class Device:
 
     def shut_down(self) -> None:
         """Before a reload or reset: leave nothing sounding, half sent or unsaved."""
+        for port in self.panel.listed:
+            port.outlet.running = 0  # a reload may have struck before it was noted
         if self._clocks:
             self._clocks.stop(True)
         for port in self.panel.ports.values():

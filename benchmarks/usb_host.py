@@ -18,7 +18,7 @@ def delays(simulator: Simulator, play: Callable[[], None], wires: int) -> str:
         began = simulator.now_ms
         play()
         simulator.wait(GAP_MS)
-        found.append(simulator.take_outputs()[0].time_ms - began - wires * BYTE_MS)
+        found.append(max(0.0, simulator.take_outputs()[0].time_ms - began - wires * BYTE_MS))
     return f"{median(found):.1f} / {max(found):.1f}"
 
 

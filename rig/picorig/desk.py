@@ -143,7 +143,7 @@ class Desk:
         if self._bridged and (frames := self._on_link(Link.outgoing, self._now_ms)):
             self.pico.send("data", frames)
         advance(ms)
-        self._now_ms += ms
+        self._now_ms = self.pico.us / 1000  # a flash write can outlast the step
         output = self.pico.take()
         arrived = [("cable1", joined(unpacked(output.midi)))]
         arrived += [(f"jack{OUT_PINS.index(pin) + 1}", joined(wire)) for pin, wire in output.jacks.items()]

@@ -4,6 +4,8 @@ import { STR } from "../cpu/memory.js";
 import { Interpreter, inRam } from "./interpreter.js";
 
 /** @typedef {{ runs: number, us: number, misses: number, allocations: number }} Cost */
+/** @typedef {ReturnType<Interpreter["locate"]>} Place */
+/** @typedef {Cost & { start: number, place: Place }} Spot */
 
 const LONGEST_FUNCTION = 8192;
 const [FREE, HEAD] = [0, 1];
@@ -15,8 +17,10 @@ const [FREE, HEAD] = [0, 1];
  * the allocator turns a free block into a head in its table. Watching the processor's stores shows both.
  */
 export class Profiler {
-  /** By bytecode address. @type {Map<number, Cost & { fun: number }>} */
-  #costs = new Map();
+  /** By bytecode address. @type {Map<number, Spot>} */
+  #spots = new Map();
+  /** Those too whose code has since left RAM. @type {Spot[]} */
+  #all = [];
   /** @type {Map<number, boolean>} */
   #functionTypes = new Map();
   /** @type {Cost} */
@@ -37,10 +41,9 @@ export class Profiler {
   /** Stops, and gives the cost of each line that ran. */
   finish() {
     this.#chip.cpu.memory.onStore = null;
-    /** @type {Map<string, Cost & ReturnType<Interpreter["locate"]>>} */
+    /** @type {Map<string, Cost & Place>} */
     const lines = new Map();
-    for (const [ip, cost] of this.#costs) {
-      const place = this.#interpreter.locate(cost.fun, ip);
+    for (const { place, ...cost } of this.#all) {
       const key = JSON.stringify(place);
       const total = lines.get(key) ?? { ...place, runs: 0, us: 0, misses: 0, allocations: 0 };
       total.runs = Math.max(total.runs, cost.runs);
@@ -68,10 +71,12 @@ export class Profiler {
     this.#current.misses += cpu.cache.misses - this.#missesThen;
     this.#since = now;
     this.#missesThen = cpu.cache.misses;
-    let cost = this.#costs.get(ip);
-    if (!cost) {
-      cost = { fun, runs: 0, us: 0, misses: 0, allocations: 0 };
-      this.#costs.set(ip, cost);
+    let cost = this.#spots.get(ip);
+    if (cost?.start !== ip - offset) {
+      const place = this.#interpreter.locate(fun, ip);
+      cost = { start: ip - offset, place, runs: 0, us: 0, misses: 0, allocations: 0 };
+      this.#spots.set(ip, cost);
+      this.#all.push(cost);
     }
     // A new frame stores its first address twice.
     if (cost !== this.#current) cost.runs++;

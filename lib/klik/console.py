@@ -47,6 +47,10 @@ def describe(error: BaseException) -> str:
 def report(error: BaseException) -> None:
     """Name a fault that the loop outlives."""
     try:
-        say_once("Fault in %s %s: " % locate(error) + describe(error))
+        try:
+            place = "%s %s" % locate(error)
+        except MemoryError:
+            place = "the firmware"
+        say_once("Fault in %s: %s" % (place, describe(error)))
     except MemoryError:
         pass

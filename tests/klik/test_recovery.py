@@ -48,6 +48,13 @@ def test_an_exception_in_the_loop_is_reported_once_and_the_loop_goes_on(sim, err
     assert sim.board.starts == 1
 
 
+def test_a_fault_is_reported_though_there_is_no_memory_to_find_its_line(sim):
+    fail(sim.module("klik.console"), "locate", MemoryError, 1)
+    fail(sim.board.usb.midi, "take", RuntimeError, 1)
+    sim.wait(500)
+    assert "Fault in the firmware: RuntimeError: glitch" in sim.console()
+
+
 def test_a_port_that_fails_for_good_leaves_the_others_playing(make_sim):
     sim = make_sim(settings=toml(jack2={"to": ["jack3"]}, clock1={"run": True}, virtual1={"to": ["jack4"]}))
     fail(sim.board.usb.midi, "take", OSError, 10**9)

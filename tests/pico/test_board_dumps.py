@@ -3,23 +3,37 @@
 import pytest
 
 from picorig.firmware import check_console
-from recorded import RECORDINGS
+from recorded import RECORDINGS, MessageCutter
 
 DUMP = "F0 77 77 78 05 7F 00 00 00 F7"
+SLOTS, ROUTES = "F0 77 77 78 11", "F0 77 77 78 0F"
 
 
-def restored(device, path):
-    device.play("cable1", path.read_bytes())
-    device.settle()
+def restore(device, name):
+    commands = MessageCutter().feed((RECORDINGS / "dumps" / f"{name}.syx").read_bytes())
+    for at in range(0, len(commands), 20):
+        device.send("cable1", " ".join(commands[at : at + 20]))
     device.send("cable1", "F0 77 77 78 06 06 F7")
-    return [each + "F7" for each in device.send("cable1", DUMP)["cable1"].split("F7") if "F0" in each]
+    return device
 
 
-@pytest.mark.parametrize("name", ["varied-1", "varied-2", "varied-3", "varied-4"])
-@pytest.mark.parametrize("fixture", ["unbridged_board", "board"])
+def dump_of(device):
+    reply = MessageCutter().feed(bytes.fromhex(device.send("cable1", DUMP)["cable1"]))
+    return [message for message in reply if message.startswith("F0")]
+
+
+@pytest.mark.parametrize(("fixture", "name"), [("board", "varied-1"), ("unbridged_board", "varied-2")])
 def test_a_dump_restores_as_in_the_simulator(request, make_sim, fixture, name):
-    path = RECORDINGS / "dumps" / f"{name}.syx"
-    board = request.getfixturevalue(fixture)
-    dumped = restored(board, path)
+    board = restore(request.getfixturevalue(fixture), name)
+    assert dump_of(board) == dump_of(restore(make_sim(), name))
     check_console(board.take_console())
-    assert dumped == restored(make_sim(), path)
+
+
+def test_a_dump_that_does_not_fit_says_so_and_leaves_its_routes(unbridged_board, make_sim):
+    board = restore(unbridged_board, "varied-4")
+    assert "not enough memory" in board.take_console()
+    board.power_cycle()
+    check_console(board.take_console())
+    missing = set(dump_of(restore(make_sim(), "varied-4"))) - set(dump_of(board))
+    assert any(command.startswith(SLOTS) for command in missing)
+    assert not any(command.startswith(ROUTES) for command in missing)

@@ -1,5 +1,6 @@
 """One pipe's file, run, and what it declares: all that the settings, sysex and menu know of it."""
 
+from klik.modules import with_room
 from klik.pipe import EVERYTHING, Modes, Number, Port
 from klik.settings import Mistake
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 class Pipe:
     def __init__(self, name: str, catalog: "Catalog") -> None:
         self.name = name
-        self._path = catalog.path_of(name)
+        self._catalog = catalog
         self.module = self._run()
         self.id: int = self.module.get("ID", -1)
         self._parameters: tuple[Number, ...] | None = self.module.get("PARAMETERS", ())
@@ -32,7 +33,8 @@ class Pipe:
 
     def parameters(self) -> "tuple[Number, ...]":
         if self._parameters is None:
-            self._parameters = self._run().get("PARAMETERS", ())
+            self._catalog.shed()
+            self._parameters = with_room(self._run).get("PARAMETERS", ())
         return self._parameters
 
     def needs(self) -> str:
@@ -48,7 +50,7 @@ class Pipe:
             self.module.update({key: None for key, value in self.module.items() if _holds_parameter(value)})
 
     def source(self) -> bytes:
-        with open(self._path, "rb") as file:
+        with open(self._catalog.path_of(self.name), "rb") as file:
             source = file.read()
         if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
             from klik.settings.encodings import narrow
@@ -109,7 +111,7 @@ class Pipe:
 
     def _run(self) -> "dict[str, Any]":
         module = {"__name__": self.name.lower()}
-        exec(compile(self.source(), self._path, "exec"), module)
+        exec(compile(self.source(), self._catalog.path_of(self.name), "exec"), module)
         return module
 
 

@@ -65,6 +65,9 @@ def pipes(settings: "Settings", slot: int) -> list[tuple[list[int], bool]]:
                     shown = [pipe.id] + list(values)
         except Mistake:
             pass
+        except MemoryError:  # for a second look at values that were checked when they were set
+            if settings.catalog and isinstance(values, bytes):
+                shown = [settings.catalog.id_of(name)] + list(values)
         found.append((shown, bypassed))
     return found
 

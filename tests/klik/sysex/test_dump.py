@@ -1,5 +1,6 @@
 import re
 from random import Random
+from unittest.mock import Mock
 
 import pytest
 
@@ -111,6 +112,14 @@ def test_a_dump_leaves_out_a_pipe_that_could_not_be_added_again(make_sim, lost):
         commands("11 01 01 01 00 05 02 00 00 00")
     ]
     assert answers(sim, "cable1", " ".join(dump)) == [DONE] * len(dump)
+
+
+def test_a_dump_holds_a_pipe_that_there_is_no_memory_to_read_again(make_sim, monkeypatch):
+    sim = make_sim(settings=toml(slot1=["CLKDIVD 2"]))
+    whole = dump_of(sim)
+    monkeypatch.setattr(sim.module("klik.slots.declaration").Pipe, "check", Mock(side_effect=MemoryError))
+    assert commands("11 01 01 01 00 05 02 00 00 00") in whole
+    assert dump_of(sim) == whole
 
 
 def test_a_dump_holds_a_pipe_that_was_saved_while_its_file_was_missing(make_sim):

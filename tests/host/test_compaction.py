@@ -13,6 +13,7 @@ SCENARIOS = {name: case for name, case in cases().items() if re.match("scenarios
 
 def shortened(source, **others):
     files = {f"lib/klik/{name}.py": dedent(text).encode() for name, text in {"one": source, **others}.items()}
+    files["code.py"] = b"from klik.one import result"
     return compacted(files)["lib/klik/one.py"].decode()
 
 

@@ -41,6 +41,7 @@ def assemble(guard: "Guard") -> "Device":
             port.inlet.commands = CommandReader(device, port)
     modules.claim(16_800, 2)  # a Pico's last 33 KB lie in two pieces, of which `gc.mem_free` counts one
     guard.feed()
+    globals().clear()  # the collector may take a stale word on the stack for a pointer to this module
     return device
 
 

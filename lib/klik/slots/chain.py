@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from klik.slots.players import Usher
     from klik.slots.workshop import Workshop
 
-    Pipes = list[tuple[Pipe, bytes]]
+    Entry = tuple[Pipe, bytes]
+    Pipes = list[Entry]
 
 MOST_PIPES = const(64)
 _NOTE_ON = const(1)

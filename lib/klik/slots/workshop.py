@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.loop import Job
     from klik.settings.model import Settings
-    from klik.slots.chain import Pipes
+    from klik.slots.chain import Entry, Pipes
     from klik.slots.timers import Timers
 
 MOST_BUILT = const(256)  # pipes in all chains; each copy that LOOPBCK sends round may need its own
@@ -47,7 +47,9 @@ class Workshop:
 
     def pipes_of(self, slot: int) -> "Pipes":
         if slot not in self._pipes:
-            self._pipes[slot] = _working_pipes(self._settings, slot, self._checked.get(slot, []))
+            slots = list(self._checked.values()) + list(self._pipes.values())
+            checked = {entry: entry for pipes in slots for entry in pipes}
+            self._pipes[slot] = _working_pipes(self._settings, slot, checked)
         return self._pipes[slot]
 
     def chain(self, ports: tuple[int, ...], slot: int, running: int) -> Chain:
@@ -82,18 +84,18 @@ class Workshop:
             self._built += chain.size
 
 
-def _working_pipes(settings: "Settings", slot: int, checked: "Pipes") -> "Pipes":
-    """A slot's pipes, less those that are bypassed, missing or broken."""
+def _working_pipes(settings: "Settings", slot: int, checked: "dict[Entry, Entry]") -> "Pipes":
+    """A slot's pipes, less those that are bypassed, missing or broken. Equal entries take RAM once."""
     pipes = []
     catalog = settings.catalog
     for name, values, bypassed in settings.get("slot%d.pipes" % slot):
         if catalog and not bypassed and (pipe := catalog.load(name)):
             catalog.kept.add(name)
             try:  # saved values may be older than the pipe's file
-                values = pipe.read(values) if isinstance(values, str) else values
-                if (pipe, values) not in checked:
-                    pipe.check(values)
-                pipes.append((pipe, values))
+                entry = pipe, pipe.read(values) if isinstance(values, str) else values
+                if entry not in checked:
+                    pipe.check(entry[1])
+                pipes.append(checked.setdefault(entry, entry))
                 while modules.load_one(pipe.needs()):
                     pass
             except Mistake as mistake:

@@ -7,7 +7,6 @@ from klik.loop import Job, Loop
 from klik.ports.terminal import Terminal
 from klik.recovery import Restart
 from klik.router import Router
-from klik.thru import ThruWatch
 from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from klik.saver import Saver
     from klik.settings.model import Settings
     from klik.slots.catalog import Catalog
+    from klik.thru import ThruWatch
 
 _NOT_ROUTING = (".bpm", ".fps", ".start_stop", ".product", ".vid", ".pid", ".idle_seconds")
 
@@ -38,15 +38,15 @@ class Device:
         self.led: DigitalInOut | None = None
         self._lit = False
         self._restart_at = -1
-        self._heard_at = supervisor.ticks_ms()
+        self._started_at = self._heard_at = supervisor.ticks_ms()
         self.bus_id = settings.bus_id()  # as it was opened
         self.terminal = Terminal(self.open_menu)
         self.jobs: list[Job] = [self.terminal]
         self.router = Router(panel, settings, self.jobs)
-        self._thru = ThruWatch(self.router)
+        self._thru: ThruWatch | None = None
         self._clocks: Clocks | None = None
         self.menu: Shell | None = None
-        self.loop = Loop(panel, self.jobs, [guard.tend, self._tend, self._thru.tend, self.terminal.tend])
+        self.loop = Loop(panel, self.jobs, [guard.tend, self._tend, self.terminal.tend])
 
     def start(self, after_a_crash: bool) -> None:
         spare = [bytes(500) for _ in range(4)]  # what fits must leave a little
@@ -63,7 +63,8 @@ class Device:
         self.catalog.keep_only(self.router.pipe_names())
         if after_a_crash:
             self.panic()
-        self._thru.tend(self.loop.now)
+        if self._thru:
+            self._thru.tend(self.loop.now)
 
     def saver(self) -> "Saver":
         if not self._saver:
@@ -115,7 +116,13 @@ class Device:
     def follow(self, keys: list[str]) -> "Task":
         """Bring what is running into line with the settings, of which these keys have changed."""
         self.settings.count_ports()
-        self._thru.idle_ms = 1000 * self.settings.get("thru.idle_seconds")
+        if not self._thru and self.settings.thru_jacks():
+            from klik.thru import ThruWatch
+
+            self._thru = ThruWatch(self.router, self._started_at)
+            self.panel.chores.append(self._thru.tend)
+        if self._thru:
+            self._thru.idle_ms = 1000 * self.settings.get("thru.idle_seconds")
         if not self._clocks and any(self.router.clocks_run()):
             from klik.clocks import Clocks
 

@@ -10,13 +10,14 @@ if TYPE_CHECKING:
 
 
 class ThruWatch:
-    def __init__(self, router: "Router") -> None:
+    def __init__(self, router: "Router", started_at: int) -> None:
         self._router = router
         self._host = router.panel.cables
         self._on_data = self._wake  # binding it at each use would allocate
-        self._then = ticks_ms()
-        self._stamps = 0  # the sum of when each cable was last heard
-        self._silent_ms = 0
+        self._then = now = ticks_ms()
+        stamps = [port.inlet.heard_at for port in self._host]
+        self._stamps = sum(stamps) & WRAP  # of when each cable was last heard
+        self._silent_ms = min((now - (stamp or started_at)) & WRAP for stamp in stamps)
         self.idle_ms = 0  # of silence after which thru starts; 0 for never
 
     def tend(self, now: int) -> None:

@@ -53,9 +53,10 @@ def check_console(console: str) -> None:
 def await_routing(pico: Pico) -> str:
     """Play into jack1 every 100 ms until the host gets something. Returns the console's text."""
     console = ""
-    for _ in range(_LONGEST_BOOT_MS // 100):
-        pico.send(IN_PINS[0], PROBE)
-        pico.run(100)
+    for step in range(_LONGEST_BOOT_MS // 10):
+        if step % 10 == 0:
+            pico.send(IN_PINS[0], PROBE)
+        pico.run(10)
         output = pico.take()
         console += output.console
         if output.midi:

@@ -88,6 +88,15 @@ def test_virtual_ports_reach_no_cable(make_sim):
     assert sim.send("jack2", PROGRAM) == {"jack4": PROGRAM}
 
 
+@pytest.mark.parametrize(("silent_ms", "expected"), [(5000, NORMAL), (16_000, THRU)])
+def test_the_silence_before_it_was_enabled_counts(make_sim, silent_ms, expected):
+    sim = with_thru(make_sim, enabled=False)
+    sim.wait(silent_ms)
+    sim.send("jack1", command(0x0E, 3, 1))
+    sim.wait(100)
+    assert sim.send("jack2", PROGRAM) == expected
+
+
 def test_a_command_from_jack1_switches_it_off_at_once_and_on_again(make_sim):
     sim = in_thru(make_sim)
     sim.send("jack1", command(0x0E, 3, 1))

@@ -51,7 +51,7 @@ def _prepare(shell: "Shell", values: "dict[str, Any]") -> "Page":
                 yield None
                 yield from load(pipe.needs() if pipe else "")
         elif name in ("enabled", "filter") or key.startswith("channel"):
-            yield from load(FOR_NOTES + " pipe slots.network slots.gates")
+            yield from load(FOR_NOTES + " pipe slots.network slots.gates thru")
         elif name in ("run", "mtc"):
             yield from load("pulse clocks" + " time_code" * (name == "mtc"))
         yield None

@@ -92,13 +92,15 @@ def _uart_of(out_pin: "microcontroller.Pin | None", in_pin: "microcontroller.Pin
     Trying `busio.UART` is no way to find out: the object that it refuses to make is collected
     later, and its finaliser then switches off UART0.
     """
-    units = set()
-    gpios = microcontroller.pin  # type: ignore[attr-defined]
-    for role, pin in enumerate((out_pin, in_pin)):
-        if pin:
-            fitting = [n for n in range(role, 48, 4) if getattr(gpios, "GPIO%d" % n, 0) == pin]
-            units.add((fitting[0] + 4) // 8 % 2 if fitting else None)
+    units = {_unit_of(pin, role) for role, pin in enumerate((out_pin, in_pin)) if pin}
     return units.pop() if len(units) == 1 else None
+
+
+def _unit_of(pin: "microcontroller.Pin", role: int) -> "int | None":
+    for number in range(role, 48, 4):
+        if getattr(microcontroller.pin, "GPIO%d" % number, 0) == pin:  # type: ignore[attr-defined]
+            return (number + 4) // 8 % 2
+    return None
 
 
 def _open_cables(panel: Panel, cables: int) -> None:

@@ -83,14 +83,19 @@ _USB_IDS = {
     "raspberry_pi_pico2": (0x2E8A, 0x000B),
 }
 
+_last = "", ("", 0)  # the key that `pattern_of` was last asked for, and the answer
+
 
 def pattern_of(key: str) -> tuple[str, int]:
     """`jack2.to` as `jack#.to` and 2."""
     if key in SETTINGS:
         return key, 0
-    dot = key.find(".")  # few strings are made: each costs a search of CircuitPython's table of names
-    digits = key[dot - 1 - key[dot - 2].isdigit() : dot]
-    return key.replace(digits, "#", 1), int(digits)
+    global _last
+    if key != _last[0]:  # each string that is made costs a search of CircuitPython's table of names
+        dot = key.find(".")
+        digits = key[dot - 1 - key[dot - 2].isdigit() : dot]
+        _last = key, (key.replace(digits, "#", 1), int(digits))
+    return _last[1]
 
 
 def key_of(pattern: str, number: int) -> str:

@@ -87,5 +87,5 @@ class Boot(Load):
         return f"{self.most_seconds:.1f} s"
 
     def measure(self, trial: Trial) -> Figure:
-        seconds = round(trial.pico.us / 1e6 - SETTLE_MS / 1000, 1)
-        return Figure(f"{seconds} s", seconds <= self.most_seconds)
+        seconds = round(trial.pico.us / 1e6 - SETTLE_MS / 1000, 2)
+        return Figure(f"{seconds:.2f} s", seconds <= self.most_seconds)

@@ -1,7 +1,5 @@
 """A board of a stack that only lends its jacks to the master."""
 
-from array import array
-
 from micropython import const
 
 from klik import console
@@ -23,7 +21,6 @@ if TYPE_CHECKING:
     from klik.settings.model import Settings
 
 _RING = const(2048)  # 100 ms of a busy master: credit bounds only our own share of what it sends
-_NO_FRAME = array("H", bytes(2 * FRAME))
 
 
 class Follower(Driver):
@@ -73,7 +70,8 @@ class Follower(Driver):
                 header = ring[at + 1]
                 if header & 15 == GREETING or lanes[header >> 4 & 15]:
                     break
-                ring[at : at + FRAME] = _NO_FRAME
+                for place in range(at, at + FRAME):  # not as a slice: see `pio_jack`
+                    ring[place] = 0
                 at += FRAME
             receiver.at = at
         count = receiver.read(buffer, most)

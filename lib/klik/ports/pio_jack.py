@@ -2,6 +2,8 @@
 
 DMA writes its input round a ring in which F5 marks an empty place. The ring is made of parts, each
 blanked when it has been read; if the part behind the reader is written to its end, bytes are lost.
+Each part is blanked through a view of its own: assigning to a slice makes CircuitPython copy all that
+lies behind it onto itself, which can undo a write of the DMA.
 """
 
 from micropython import const
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 _EMPTY = const(0xF5)
 _PART = const(64)
+_PART_BITS = const(6)
 _RING = const(1344)  # whole parts, and a multiple of three, which cuts the fewest messages
 _LOST = const(1345)  # after an overrun the reader stands here, until `tend` has found the DMA
 _BLANK = b"\xf5" * _PART
@@ -31,6 +34,8 @@ class PioJack(Driver):
     def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None") -> None:
         self._inlet, self._outlet = port.inlet, port.outlet
         self._ring = bytearray(b"\xf5" * (_RING + 3 if in_pin else 1))  # past its end it stays empty
+        view = memoryview(self._ring)
+        self._parts = tuple(view[at : at + _PART] for at in range(0, _RING if in_pin else 0, _PART))
         self._at = 0  # the next byte to read
         self._behind = _RING - 1  # the end of the part before that
         self._sending = bytearray(QUEUE)  # it keeps its room when it shrinks
@@ -38,7 +43,7 @@ class PioJack(Driver):
         self._sender = sender(out_pin, BAUD) if out_pin else None
         try:
             if in_pin:
-                self._receiver = receiver(in_pin, BAUD, memoryview(self._ring)[:_RING])
+                self._receiver = receiver(in_pin, BAUD, view[:_RING])
                 port.inlet.listen(self._ring)
         except Exception:
             if self._sender:
@@ -101,14 +106,14 @@ class PioJack(Driver):
                 if end ^ at >= _PART:
                     self._at = end % _RING
                     if ring[behind] == _EMPTY:  # a command may have kept us for long
-                        self._behind = behind = at | _PART - 1
-                        ring[behind + 1 - _PART : behind + 1] = _BLANK
+                        self._behind = at | _PART - 1
+                        self._parts[at >> _PART_BITS][:] = _BLANK
             if end < _RING - 2:  # else there may be more round the end
                 yield
 
     def _start_over(self) -> None:
-        for at in range(0, _RING, _PART):
-            self._ring[at : at + _PART] = _BLANK
+        for part in self._parts:
+            part[:] = _BLANK
         self._at = _LOST
         self._inlet.overrun()
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def assemble(guard: "Guard") -> "Device":
     catalog = Catalog("/pipes")
-    catalog.before_load = guard.feed
+    modules.on_progress = guard.feed
     if len(catalog.own) > 12:  # the shortened firmware leaves room for the names of so many
         modules.many_names = True
     settings, refusal = _load(guard, catalog)

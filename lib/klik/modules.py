@@ -59,6 +59,8 @@ _gaps: list[bytearray] = []
 _footholds: list[list[int]] = []
 many_names = AS_WRITTEN and hasattr(gc, "mem_free")
 """More may be imported than CircuitPython's table of names has room for."""
+on_progress: "Callable[[], None] | None" = None
+"""Feeds the watchdog: many imports, pipes and chains in a row take longer than it waits."""
 
 
 def load_one(names: str = "") -> bool:
@@ -115,6 +117,8 @@ def tidy() -> None:
     The heap hands out its lowest gap. So this clears the garbage away, and holds the highest gaps
     until `make_room`.
     """
+    if on_progress:
+        on_progress()
     if is_short(ROOMY) and not _gaps:
         try:
             for _ in range(ROOMY // _GAP):

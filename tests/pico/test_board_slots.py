@@ -2,8 +2,9 @@
 
 import pytest
 
-from picorig.firmware import check_console
-from picorig.settings import EACH_PIPE, PHRASE, attach, every_pipe, slots, table
+from picorig.firmware import await_routing, check_console, fill_drive
+from picorig.pico import Pico
+from picorig.settings import EACH_PIPE, FULL_SLOTS, PHRASE, attach, every_pipe, slots, table
 
 PLAYED = b"".join(PHRASE).hex(" ").upper()
 UP = ["NOTECHG up 1"]
@@ -80,3 +81,13 @@ def test_a_command_has_stack_left_for_folded_cables_into_a_virtual_slot(make_boa
     board.command("0F 01 02 01 01 02")
     check_console(board.take_console())
     assert board.send("cable1", "90 3C 40")["jack3"] == "90 3C 40 90 3C 40"  # by virtual2, and by cable3
+
+
+def test_a_long_try_to_fit_the_slots_feeds_the_watchdog(uf2, tmp_path):
+    drive = fill_drive(tmp_path, as_written=True)
+    with Pico(uf2, drive, {"settings.toml": FULL_SLOTS}) as pico:
+        console = await_routing(pico)
+        pico.run(500)
+        console += pico.take().console
+    assert "not enough memory for the slots" in console
+    assert "watchdog" not in console

@@ -7,15 +7,10 @@ from klik.modules import ROOMY, TO_BROWSE_PIPES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from klik.slots.declaration import Pipe
 
 
 class Catalog:
-    before_load: "Callable[[], None] | None" = None
-    """Feeds the watchdog: many pipes in a row take longer than it waits."""
-
     def __init__(self, folder: str) -> None:
         self._folder = folder
         self._files: dict[str, str] = {}  # by pipe name, where it is not the name in lower case
@@ -68,8 +63,6 @@ class Catalog:
         if name in self.failures or name not in self._ids:
             return None
         if name not in self._loaded:
-            if self.before_load:
-                self.before_load()
             if modules.is_short(TO_BROWSE_PIPES):
                 self.keep_only(self.kept)
             while modules.load_one(modules.FOR_PIPES):

@@ -32,9 +32,9 @@ ROOMY = const(36_000)  # with less, pipes shed their parameters
 TO_BROWSE_PIPES = const(20_000)  # with less, pipes that were only looked at make way
 TO_STAY_EDITABLE = const(16_000)  # to compile the code that takes a pipe out again
 BESIDE_BUS = const(12_000)
-BESIDE_BRIDGE = const(6000)
+BESIDE_BRIDGE = const(10_000)  # for a second set of plans; half may lie in pieces too small to use
 PER_BUS_LINE = const(3200)
-PER_REMOTE_PORT = const(2100)  # a cable of the bridge, or a jack of the bus
+PER_REMOTE_PORT = const(2400)  # a cable of the bridge, or a jack of the bus
 
 # What may go, by the start of its name; and of that, what stays as it holds state or is held by what does.
 _PASSING = (

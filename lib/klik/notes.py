@@ -94,7 +94,11 @@ class Notes:
             record = self._following[record]
 
     def age(self) -> None:
-        self._is_old[:] = b"\1" * _RECORDS
+        """It allocates nothing: by now a change is half made."""
+        for record in self._first:
+            while record:
+                self._is_old[record] = 1
+                record = self._following[record]
 
     def add_sounding(self, outlet: "Outlet", keys: "array[int]") -> None:
         for record in self._first:

@@ -37,7 +37,7 @@ class Router:
         self.shop: Workshop | None = None  # once `workshop` has been asked for
         self._flow: Flow | None = None
         self._handover: Handover | None = None
-        panel.on_bridge = self._set_bridged
+        panel.before_bridge, panel.on_bridge = self.flow, self._set_bridged
 
     def flow(self) -> "Flow":
         """Plain routes need none, until they change under a held note."""
@@ -85,7 +85,8 @@ class Router:
             else:
                 networks = [Network(self, [])]
             for network in networks:
-                modules.tidy()
+                if self.shop:
+                    modules.tidy()
                 network.lay_out()
                 network.build_chains()
             held = any(any(port.inlet.held) for port in self.panel.ports.values())

@@ -146,7 +146,7 @@ class Desk:
         self._now_ms = self.pico.us / 1000  # a flash write can outlast the step
         output = self.pico.take()
         arrived = [("cable1", joined(unpacked(output.midi)))]
-        arrived += [(f"jack{OUT_PINS.index(pin) + 1}", joined(wire)) for pin, wire in output.jacks.items()]
+        arrived += [(f"jack{at}", joined(output.jacks.get(pin, []))) for at, pin in enumerate(OUT_PINS, 1)]
         if self._bridged and output.data:
             arrived += [
                 (f"cable{cable + 1}", data) for cable, data in self._on_link(Link.receive, output.data)

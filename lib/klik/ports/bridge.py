@@ -24,6 +24,7 @@ class Bridge(Driver):
         serial.timeout = serial.write_timeout = 0
         self._serial = serial
         modules.make_room()
+        panel.before_bridge()
         fitting = cables[: max(0, (modules.free() - BESIDE_BRIDGE) // PER_REMOTE_PORT)]
         if len(fitting) < len(cables):
             console.say("There is memory for only %d cables." % (fitting.start + len(fitting)))

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 class Panel:
     on_bridge: "Callable[[bool], None]"
     """Told when a bridge comes, and when it has gone; the router sets it."""
+    before_bridge: "Callable[[], object]"
+    """Has the router take the memory that it needs for a bridge, before the cables take the rest."""
 
     def __init__(self, port_count: int) -> None:
         self.pool = Pool(taps=port_count + 12)

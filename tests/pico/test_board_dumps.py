@@ -22,18 +22,19 @@ def dump_of(device):
     return [message for message in reply if message.startswith("F0")]
 
 
-@pytest.mark.parametrize(("fixture", "name"), [("board", "varied-1"), ("unbridged_board", "varied-2")])
-def test_a_dump_restores_as_in_the_simulator(request, make_sim, fixture, name):
-    board = restore(request.getfixturevalue(fixture), name)
+@pytest.mark.parametrize("name", ["varied-1", "varied-2", "varied-3"])
+def test_a_dump_restores_as_in_the_simulator(unbridged_board, make_sim, name):
+    board = restore(unbridged_board, name)
     assert dump_of(board) == dump_of(restore(make_sim(), name))
     check_console(board.take_console())
 
 
-def test_a_dump_that_does_not_fit_says_so_and_leaves_its_routes(unbridged_board, make_sim):
-    board = restore(unbridged_board, "varied-4")
+@pytest.mark.parametrize(("fixture", "name"), [("unbridged_board", "varied-4"), ("board", "varied-3")])
+def test_a_dump_that_does_not_fit_says_so_and_leaves_its_routes(request, make_sim, fixture, name):
+    board = restore(request.getfixturevalue(fixture), name)
     assert "not enough memory" in board.take_console()
     board.power_cycle()
     check_console(board.take_console())
-    missing = set(dump_of(restore(make_sim(), "varied-4"))) - set(dump_of(board))
+    missing = set(dump_of(restore(make_sim(), name))) - set(dump_of(board))
     assert any(command.startswith(SLOTS) for command in missing)
     assert not any(command.startswith(ROUTES) for command in missing)

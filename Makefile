@@ -7,16 +7,17 @@ run: .venv/installed
 	$(BIN)/klik sim --demo
 
 test: .venv/ready
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest --numprocesses auto --dist loadgroup
 
 lint: .venv/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 	$(BIN)/mypy boot.py code.py safemode.py
 
 docs: .venv/ready
-	$(BIN)/python -m circuitklik.pipe_page docs
+	$(BIN)/python -m circuitklik.pipes.page docs
 
 # Python is checked first, as a .venv keeps the one that made it.
 .venv/installed: pyproject.toml

@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("recorded")
+pytest.register_assert_rewrite("helpers.recorded")
 
 
 @pytest.fixture
@@ -10,7 +10,7 @@ def make_sim():
     The test fails if a script ends in an exception or `usb_midi` sends a corrupt packet. A test that
     expects either clears `board.crashes` or `board.usb.midi.corrupt`.
     """
-    from bench import Bench  # Here, so that tests with no simulator do not import one.
+    from helpers.bench import Bench  # Here, so that tests with no simulator do not import one.
 
     made = []
 

@@ -7,8 +7,8 @@ import os
 
 import pytest
 
-from bench import MIDI_FILES
-from circuitklik.sim.scores import read_score
+from circuitklik.midi.scores import read_score
+from helpers.bench import MIDI_FILES
 
 SAMPLE = ("mozart_k265_var1.mid", "test-sysex-7x-08-0x-scale-tuning.mid", "SequentialProphetRev2.syx")
 FILES = [

@@ -11,13 +11,13 @@ from random import Random
 
 import pytest
 
-from circuitklik.compaction import compacted
-from circuitklik.drive import shipped_files
-from circuitklik.link import Link
-from interpreters import MICROPYTHON, needs_micropython
-from patching import IDS, plugin, toml
-from recorded import MessageCutter
-from traffic import controllers, notes, performance, routes, sysex
+from circuitklik.board.shipped import shipped_files
+from circuitklik.bridge.link import Link
+from circuitklik.install.compaction import compacted
+from helpers.interpreters import MICROPYTHON, needs_micropython
+from helpers.patching import IDS, plugin, toml
+from helpers.recorded import MessageCutter
+from helpers.traffic import controllers, notes, performance, routes, sysex
 
 pytestmark = needs_micropython
 
@@ -67,7 +67,7 @@ class Board:
 
 def run(drive, order, played, duration_ms):
     """The bytes allocated, and each port's messages."""
-    command = [MICROPYTHON, "-X", "heapsize=4M", Path(__file__).with_name("stand_ins.py"), drive]
+    command = [MICROPYTHON, "-X", "heapsize=4M", Path(__file__).parent / "helpers/stand_ins.py", drive]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         try:
             board = Board(process)

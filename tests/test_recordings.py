@@ -1,6 +1,6 @@
 import pytest
 
-from recorded import cases, play_case
+from helpers.recorded import cases, play_case
 
 CASES = cases()
 

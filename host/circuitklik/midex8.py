@@ -12,7 +12,7 @@ import usb.core
 import usb.util
 
 from circuitklik.errors import KlikError
-from circuitklik.system_ports import SystemPorts
+from circuitklik.midi.system_ports import SystemPorts
 from klik.batch import BATCH, BUFFER, SYSTEM
 from klik.names import CABLE, JACK
 from klik.node import Node

@@ -14,11 +14,11 @@ import usb.core
 from circuitklik.commands.midex8 import midex8
 from circuitklik.errors import KlikError
 from circuitklik.midex8 import Interface, find, prepare
-from circuitklik.midi_backend import BackendName
-from circuitklik.sim.guests import Midex8
-from jack import PATIENCE_S, jack_client, jack_server, wait_until  # noqa: F401
-from pyusb_backend import Backend
-from usb_captures import HEX_FILE, IMAGE
+from circuitklik.midi.backend import BackendName
+from circuitklik.sim.hardware.usb_devices import Midex8
+from helpers.jack import PATIENCE_S, jack_client, jack_server, wait_until  # noqa: F401
+from helpers.pyusb_backend import Backend
+from helpers.usb_captures import HEX_FILE, IMAGE
 
 ON, OFF = b"\x90\x3c\x40", b"\x80\x3c\0"
 DUMP = b"\xf0" + bytes(range(128)) * 6 + b"\xf7"

@@ -13,7 +13,7 @@ import pytest
 from hatchling.builders.sdist import SdistBuilder
 from hatchling.builders.wheel import WheelBuilder
 
-from circuitklik.drive import root, shipped_files
+from circuitklik.board.shipped import root, shipped_files
 from klik import VERSION
 
 BROKEN = "raise ImportError('libasound.so.2: cannot open shared object file')"
@@ -49,7 +49,7 @@ def klik(wheel, tmp_path_factory):
 
 def test_the_wheel_holds_the_firmware_and_nothing_compiled(wheel):
     with zipfile.ZipFile(wheel) as archive:
-        names = {name.replace("circuitklik/drive/", "") for name in archive.namelist()}
+        names = {name.replace("circuitklik/shipped/", "") for name in archive.namelist()}
     ours = {name.removeprefix("lib/") for name in shipped_files() if "adafruit" not in name}
     assert ours <= names
     assert not [name for name in names if "__pycache__" in name or name.startswith("tests")]

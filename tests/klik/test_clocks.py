@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from patching import command, plugin, toml
+from helpers.patching import command, plugin, toml
 
 HOUR_MS = 3_600_000
 # Half a count of the 1024 Hz timer either way, and two passes of the simulated loop.

@@ -6,7 +6,7 @@ import pytest
 
 from circuitklik.sim.board import State
 from circuitklik.sim.interpreter import ReloadException
-from traffic import commands, hexed, routes, seeds, still_down
+from helpers.traffic import commands, hexed, routes, seeds, still_down
 
 HELD = "90 3C 40 B1 40 7F"
 LIFTED = "80 3C 00 B1 40 00"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import Synths, on_jack2, plugin, toml
+from helpers.patching import Synths, on_jack2, plugin, toml
 
 CHORD = "90 3C 40 91 3E 40 B0 40 7F"
 RELEASES = "80 3C 00 81 3E 00 B0 40 00"

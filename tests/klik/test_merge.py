@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from traffic import (
+from helpers.traffic import (
     controllers,
     counters,
     keeps_order,

@@ -2,8 +2,8 @@
 
 import pytest
 
-from patching import plugin, toml
-from traffic import controllers, counters, notes, routes, stall, still_down, sysex
+from helpers.patching import plugin, toml
+from helpers.traffic import controllers, counters, notes, routes, stall, still_down, sysex
 
 SLOW = {"pipes/slow.py": plugin("time.sleep(0.003)\nsend(status, first, second)", setup="import time")}
 

@@ -2,9 +2,9 @@ from random import Random
 
 import pytest
 
-from circuitklik.sim import chip
-from patching import JACK, route
-from traffic import controllers, counters, hexed, routes, seeds, stall, sysex
+from circuitklik.sim.hardware import chip
+from helpers.patching import JACK, route
+from helpers.traffic import controllers, counters, hexed, routes, seeds, stall, sysex
 
 LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
 TO_JACK2 = routes(jack1="jack2", jack3="jack2", cable1="jack2", jack4="jack2")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import CABLE, JACK, add_pipe, attach, command, complaints, on_jack2, plugin, route, toml
+from helpers.patching import CABLE, JACK, add_pipe, attach, command, complaints, on_jack2, plugin, route, toml
 
 NOTE = "90 3C 40 80 3C 00"
 PASSED, RAISED = {"cable2": NOTE}, {"cable2": "90 3D 40 80 3D 00"}

@@ -6,9 +6,9 @@ from itertools import count
 
 import pytest
 
-from circuitklik.drive import shipped_files
+from circuitklik.board.shipped import shipped_files
 from circuitklik.sim.interpreter import ReloadException
-from traffic import routes, still_down
+from helpers.traffic import routes, still_down
 
 BATCH = str(shipped_files()["lib/klik/batch.py"])
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from traffic import commands, controllers, counters, notes, routes, still_down, sysex
+from helpers.traffic import commands, controllers, counters, notes, routes, still_down, sysex
 
 NOTE = "90 3C 40"
 UP = '[slot1]\npipes = ["NOTECHG up 1"]\n'

@@ -5,12 +5,12 @@ from random import Random
 
 import pytest
 
-from bench import MIDI_FILES
-from circuitklik.sim.scores import read_score
+from circuitklik.midi.scores import read_score
+from helpers.bench import MIDI_FILES
+from helpers.patching import CABLE, JACK, PEDAL, Synths, add_pipe, attach, clear_slot, command, toml
+from helpers.random_edits import PLUGINS, any_edit, turns_the_pedal_over
+from helpers.traffic import counters, hexed, keeps_order, performance, seeds
 from klik.midi import NO_KEY, is_press, key_of
-from patching import CABLE, JACK, PEDAL, Synths, add_pipe, attach, clear_slot, command, toml
-from random_edits import PLUGINS, any_edit, turns_the_pedal_over
-from traffic import counters, hexed, keeps_order, performance, seeds
 
 INPUTS = ("jack1", "jack2", "jack3", "jack4", "cable1", "cable2", "cable3", "cable4")
 ROUND_MS = 1500

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from traffic import commands, routes
+from helpers.traffic import commands, routes
 
 NOTE = "90 3C 40"
 OWN_NAMES = '[usb]\nproduct = "Studio A"\nmanufacturer = "Me"\nvid = 0x1209\npid = 1\nin_name = "Keys"\n'

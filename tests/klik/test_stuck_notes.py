@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from patching import CABLE, JACK, Synths, add_pipe, clear_slot, command, on_jack2, route, toml
-from random_edits import (
+from helpers.patching import CABLE, JACK, Synths, add_pipe, clear_slot, command, on_jack2, route, toml
+from helpers.random_edits import (
     CHANNELS,
     NOTES,
     PLUGINS,
@@ -15,7 +15,7 @@ from random_edits import (
     any_route,
     turns_the_pedal_over,
 )
-from traffic import seeds
+from helpers.traffic import seeds
 
 INPUTS = ("jack1", "jack2", "jack3", "cable1", "cable2")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import Synths, command, toml
+from helpers.patching import Synths, command, toml
 
 PROGRAM = "C0 01"
 NORMAL, THRU = {"cable2": PROGRAM}, {"jack3": PROGRAM, "jack4": PROGRAM}

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from patching import command, plugin, toml
+from helpers.patching import command, plugin, toml
 
 RATES = {24: (0, 24), 25: (1, 25), 29.97: (2, Fraction(30000, 1001)), 30: (3, 30)}
 STALL = {

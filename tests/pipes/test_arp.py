@@ -1,6 +1,6 @@
 import pytest
 
-from patching import IDS, JACK, Synths, add_pipe, attach, on_jack2, toml
+from helpers.patching import IDS, JACK, Synths, add_pipe, attach, on_jack2, toml
 
 G_C_E = "90 43 40 90 3C 40 90 40 40"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from patching import Synths, complaints, on_jack2
+from helpers.patching import Synths, complaints, on_jack2
 
 
 def play(sim, *timed):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import CABLE, IDS, add_pipe, attach, complaints, toml
+from helpers.patching import CABLE, IDS, add_pipe, attach, complaints, toml
 
 SAME = "the same"
 MIXED = "B0 01 02 F3 05 F8 F0 01 02 F7"

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from patching import PIPES, command, complaints, on_jack2, plugin
+from helpers.patching import PIPES, command, complaints, on_jack2, plugin
 
 DOCS = PIPES.parent / "docs"
 PAGE = (DOCS / "write-a-pipe.md").read_text("utf-8")

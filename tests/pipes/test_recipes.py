@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from patching import PIPES, complaints
+from helpers.patching import PIPES, complaints
 
 ROOT = PIPES.parent
 JACKS = ("jack1", "jack2", "jack3", "jack4")

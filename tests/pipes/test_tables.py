@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from patching import on_jack2
+from helpers.patching import on_jack2
 
 PRESETS = {
     "hard": [(0, 0), (32, 16), (64, 32), (95, 64), (127, 127)],

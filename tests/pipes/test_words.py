@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import IDS, JACK, add_pipe, attach, command, complaints, on_jack2
+from helpers.patching import IDS, JACK, add_pipe, attach, command, complaints, on_jack2
 
 ACK = "F0 77 77 78 06 03 {:02X} F7"
 

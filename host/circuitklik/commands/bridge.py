@@ -20,9 +20,9 @@ def bridge(
     loopback: Loopback = False,
 ) -> None:
     """Show a board's further cables as MIDI ports, until Ctrl-C."""
-    from circuitklik.boards import choose_board
-    from circuitklik.bridge import Bridge
-    from circuitklik.system_ports import SystemPorts, port_prefix
+    from circuitklik.bridge.boards import choose_board
+    from circuitklik.bridge.bridge import Bridge
+    from circuitklik.midi.system_ports import SystemPorts, port_prefix
     from circuitklik.terminal import say
 
     board = choose_board(port)

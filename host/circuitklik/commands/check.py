@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from circuitklik import circuitpy
+from circuitklik.board import circuitpy
 from circuitklik.errors import KlikError
 
 if TYPE_CHECKING:
-    from circuitklik.pipe_folder import DesktopCatalog
+    from circuitklik.pipes.catalog import DesktopCatalog
     from klik.settings.model import Settings
 
 _FILE = Path("settings.toml")
@@ -22,9 +22,9 @@ def check(
     ] = None,
 ) -> None:
     """Name the mistakes in a settings file, and show the routing that results."""
-    from circuitklik.overview import show_routing
-    from circuitklik.pipe_folder import DesktopCatalog
-    from circuitklik.settings_file import read_settings
+    from circuitklik.pipes.catalog import DesktopCatalog
+    from circuitklik.settings.file import read_settings
+    from circuitklik.settings.overview import show_routing
     from circuitklik.terminal import say, warn
 
     path = file or _usual_file()

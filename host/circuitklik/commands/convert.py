@@ -14,7 +14,7 @@ def convert(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A .toml, a .syx, or a .txt for hex text.")],
 ) -> None:
     """Turn a dump, ours or USBMidiKliK's, into a settings.toml, or the other way."""
-    from circuitklik import backup
+    from circuitklik.settings import backup
     from circuitklik.terminal import say
 
     backup.check_name(target)

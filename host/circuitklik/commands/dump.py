@@ -14,8 +14,8 @@ def dump(
     backend: Backend = None,
 ) -> None:
     """Back up a device's settings over its MIDI port."""
-    from circuitklik import backup
-    from circuitklik.remote import connect
+    from circuitklik.settings import backup
+    from circuitklik.settings.remote import connect
     from circuitklik.terminal import progress, say
 
     backup.check_name(file)

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from circuitklik import circuitpy
-from circuitklik.drive import root
+from circuitklik.board import circuitpy
+from circuitklik.board.shipped import root
 from circuitklik.errors import KlikError
 from klik import VERSION
 
@@ -31,9 +31,9 @@ def install(
     ] = None,
 ) -> None:
     """Copy the firmware to a board. Your settings and your own pipes stay."""
-    from circuitklik import installer
-    from circuitklik.compaction import compacted
-    from circuitklik.compilation import compiled
+    from circuitklik.install import installer
+    from circuitklik.install.compaction import compacted
+    from circuitklik.install.compilation import compiled
     from circuitklik.terminal import progress, say, warn
 
     drive = drive or circuitpy.find_drive()

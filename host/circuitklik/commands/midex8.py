@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from circuitklik.errors import KlikError
-from circuitklik.midi_backend import BackendName
+from circuitklik.midi.backend import BackendName
 
 
 def midex8(
@@ -19,7 +19,7 @@ def midex8(
 ) -> None:
     """Show the eight ports of a MIDEX8 as MIDI ports, until Ctrl-C."""
     from circuitklik.midex8 import find, prepare, serve
-    from circuitklik.system_ports import SystemPorts
+    from circuitklik.midi.system_ports import SystemPorts
 
     if not (device := find()):
         raise KlikError("No MIDEX8 is plugged in: check its USB cable.")

@@ -13,7 +13,7 @@ from circuitklik.commands.options import Backend
 from circuitklik.errors import KlikError
 
 if TYPE_CHECKING:
-    from circuitklik.system_ports import SystemPorts
+    from circuitklik.midi.system_ports import SystemPorts
 
 _DEVICE = "CircuitKlik"
 _OWN_NAME = re.compile(r"\b(?:cable|jack)\d+\b")
@@ -32,8 +32,8 @@ def monitor(
     backend: Backend = None,
 ) -> None:
     """Show what a device's ports carry, in words, until Ctrl-C."""
-    from circuitklik.sim.player import describe
-    from circuitklik.system_ports import SystemPorts
+    from circuitklik.midi.system_ports import SystemPorts
+    from circuitklik.sim.modes.player import describe
     from circuitklik.terminal import say, warn
 
     heard: queue.SimpleQueue[tuple[float, str, bytes] | None] = queue.SimpleQueue()
@@ -61,7 +61,7 @@ def monitor(
 
 def _labels(names: list[str], wishes: list[str] | None) -> dict[str, str]:
     """The ports to listen to, and what to call each."""
-    from circuitklik.system_ports import ports_named
+    from circuitklik.midi.system_ports import ports_named
 
     chosen = []
     for wish in wishes or [_DEVICE]:

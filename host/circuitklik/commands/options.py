@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from circuitklik.midi_backend import BackendName
+from circuitklik.midi.backend import BackendName
 
 MidiPort = Annotated[
     str | None, typer.Option(help="Part of the name of the device's MIDI port; by default CircuitKlik.")

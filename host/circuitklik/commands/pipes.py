@@ -16,8 +16,8 @@ def pipes(
     ] = None,
 ) -> None:
     """List the pipes, with their parameters."""
-    from circuitklik import pipe_manual
-    from circuitklik.pipe_folder import DesktopCatalog
+    from circuitklik.pipes import manual
+    from circuitklik.pipes.catalog import DesktopCatalog
     from circuitklik.terminal import say, show_table, warn
     from klik.settings.spelling import suggestion
 
@@ -31,9 +31,9 @@ def pipes(
         if not catalog.has(name):
             raise KlikError(f"The pipe {suggestion(name, catalog.names())}")
     for pipe in filter(None, map(catalog.load, wanted or catalog.names())):
-        rows = [(pipe.name, "\n".join(pipe_manual.paragraphs(pipe)))]
-        rows.append((f"ID {pipe.id:02X}", "\n".join(pipe_manual.usage(pipe))))
-        for name, values, _, default in pipe_manual.parameters(pipe):
+        rows = [(pipe.name, "\n".join(manual.paragraphs(pipe)))]
+        rows.append((f"ID {pipe.id:02X}", "\n".join(manual.usage(pipe))))
+        for name, values, _, default in manual.parameters(pipe):
             rows.append(("", f"  {name}: {values}" + f" (default {default})" * bool(default)))
         show_table(("", ""), [(left.ljust(7), right) for left, right in rows])
         say()

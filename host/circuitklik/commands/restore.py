@@ -20,8 +20,8 @@ def restore(
     backend: Backend = None,
 ) -> None:
     """Send settings to a device over its MIDI port, and read them back."""
-    from circuitklik import backup
-    from circuitklik.remote import connect
+    from circuitklik.settings import backup
+    from circuitklik.settings.remote import connect
     from circuitklik.terminal import progress, say
 
     catalog = backup.catalog_near(file, or_on_board=True)

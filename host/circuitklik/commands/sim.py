@@ -9,7 +9,7 @@ import typer
 
 from circuitklik.commands.options import Backend, Loopback
 from circuitklik.errors import KlikError
-from circuitklik.midi_backend import BackendName
+from circuitklik.midi.backend import BackendName
 
 if TYPE_CHECKING:
     from circuitklik.sim.simulator import Simulator
@@ -41,7 +41,7 @@ def sim(
     boards: Annotated[int | None, typer.Option(help="Run this many boards as a stack.")] = None,
 ) -> None:
     """Run the firmware in a simulator, with no board."""
-    from circuitklik.sim.protocol import serve
+    from circuitklik.sim.modes.protocol import serve
     from circuitklik.sim.simulator import Simulator
 
     given: dict[str, object] = {"a file": files, "--demo": demo, "--ports": ports, "--stdio": stdio}
@@ -49,7 +49,7 @@ def sim(
     given |= {"--name": name, "--backend": backend, "--loopback": loopback, "--boards": boards is not None}
     _check_combination([option for option, value in given.items() if value])
     if demo:
-        from circuitklik.sim.demo import run_demo
+        from circuitklik.sim.modes.demo import run_demo
 
         run_demo()
         return
@@ -84,7 +84,8 @@ def _warn_if_unread(drive: Path) -> None:
 def _play(
     simulator: "Simulator", files: list[Path], inputs: list[str], only: str | None, record: Path | None
 ) -> None:
-    from circuitklik.sim import player, scores
+    from circuitklik.midi import scores
+    from circuitklik.sim.modes import player
 
     if len(inputs) not in (1, len(files)):
         raise KlikError("Give --to once, or once for each file.")
@@ -103,8 +104,8 @@ def _play(
 
 
 def _run_live(simulator: "Simulator", name: str, backend: BackendName | None, loopback: bool) -> None:
-    from circuitklik.sim.live import LiveSimulator
-    from circuitklik.system_ports import SystemPorts, port_prefix
+    from circuitklik.midi.system_ports import SystemPorts, port_prefix
+    from circuitklik.sim.modes.live import LiveSimulator
 
     with SystemPorts(backend) as system:
         live = LiveSimulator(simulator, system, port_prefix(name), loopback)

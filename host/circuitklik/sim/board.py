@@ -7,15 +7,17 @@ from types import ModuleType
 
 from greenlet import GreenletExit
 
-from circuitklik.sim.chip import IDLE_FUNCTION, LOOP_MODULE, Chip
-from circuitklik.sim.files import Files
-from circuitklik.sim.flash import Memory, Nvm
+from circuitklik.board.shipped import IDLE_FUNCTION, LOOP_MODULE
+from circuitklik.sim.hardware.chip import Chip
+from circuitklik.sim.hardware.files import Files
+from circuitklik.sim.hardware.memory import Memory, Nvm
+from circuitklik.sim.hardware.usb import Usb
+from circuitklik.sim.hardware.wire import Listener
 from circuitklik.sim.interpreter import Interpreter, Model, ReloadException
+from circuitklik.sim.models import built_in_modules
 from circuitklik.sim.models.usb_host import Socket
-from circuitklik.sim.timeline import MS, Timeline
-from circuitklik.sim.tracebacks import format_traceback
-from circuitklik.sim.usb import Usb
-from circuitklik.sim.wire import Listener
+from circuitklik.sim.runtime.timeline import MS, Timeline
+from circuitklik.sim.runtime.tracebacks import format_traceback
 
 _SLEEP_MEMORY = 256
 _RESET_US = 100 * MS
@@ -47,9 +49,9 @@ class Board:
         self.state = State.OFF
         self.chip: Chip | None = None
         self.interpreter: Interpreter | None = None
-        self.usb = Usb(timeline, self._stir)
+        self.usb = Usb(timeline, self._wake)
         self.host_socket = Socket(timeline)
-        self.nvm = Nvm(self) if has_nvm else None
+        self.nvm = Nvm(self.poll, self._stall_without_interrupts, self.power_off) if has_nvm else None
         self.sleep_memory = Memory(_SLEEP_MEMORY, 0, self.poll)
         self.listeners: dict[int, list[Listener]] = defaultdict(list)
         self.levels: dict[int, bool] = {}
@@ -57,7 +59,7 @@ class Board:
         self.resets: list[str] = []
         self.starts = 0
         self.on_start: Callable[[], None] | None = None
-        self._models = models
+        self._models = {**built_in_modules(self.host_socket), **models}
         self._reload_at: int | None = None
 
     @property
@@ -98,7 +100,7 @@ class Board:
             if self.state is State.RUNNING and self._reload_at is None:
                 self.chip.processor.interrupt(ReloadException())
             self._reload_at = self.timeline.now + _AUTORELOAD_DELAY_US
-            self.chip.stir()
+            self.chip.wake()
 
     def type(self, keys: bytes) -> None:
         console = self.usb.console
@@ -135,9 +137,13 @@ class Board:
         ask = getattr(self.modules.get(LOOP_MODULE), IDLE_FUNCTION, None)
         return int(ask()) if ask else 0
 
-    def _stir(self) -> None:
+    def _stall_without_interrupts(self, duration: int) -> None:
         if self.chip:
-            self.chip.stir()
+            self.chip.stall_without_interrupts(duration)
+
+    def _wake(self) -> None:
+        if self.chip:
+            self.chip.wake()
 
     def _replace_chip(self, state: State, chip: Chip | None) -> None:
         old, self.chip, self.state, self._reload_at = self.chip, None, state, None

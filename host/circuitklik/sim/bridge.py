@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from circuitklik.link import Link
-from circuitklik.sim.timeline import MS
-from circuitklik.sim.usb import Usb
+from circuitklik.bridge.link import Link
+from circuitklik.sim.hardware.usb import Usb
+from circuitklik.sim.runtime.timeline import MS
 
 _TICK_US = 50 * MS
 _HOST_BUFFER = 4096

@@ -10,7 +10,7 @@ from functools import lru_cache
 from types import CodeType, ModuleType
 from typing import IO, Any
 
-from circuitklik.sim.chip import Chip
+from circuitklik.sim.hardware.chip import Chip
 
 # A model gives the attributes of one built-in module. It is called when a script first imports that module.
 Model = Callable[[Chip], Mapping[str, object]]

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from circuitklik.sim.models.pins import PINS
+from circuitklik.board.pins import PINS
 from klik.settings.load import read_file
 
 MOST_BOARDS = 5

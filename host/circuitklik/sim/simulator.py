@@ -10,19 +10,18 @@ from typing import NamedTuple, Self
 from circuitklik.errors import KlikError
 from circuitklik.sim.board import Board, State
 from circuitklik.sim.bridge import Bridge
-from circuitklik.sim.files import CAPACITY, Files, read_drive
-from circuitklik.sim.harness import Harness
+from circuitklik.sim.hardware.files import CAPACITY, Files, read_drive
+from circuitklik.sim.hardware.usb import SerialPort
 from circuitklik.sim.interpreter import Model
 from circuitklik.sim.layout import MOST_BOARDS, with_bus_on
-from circuitklik.sim.models import MODELS
-from circuitklik.sim.timeline import MS, SECOND, Timeline
-from circuitklik.sim.usb import SerialPort
+from circuitklik.sim.runtime.timeline import MS, SECOND, Timeline
+from circuitklik.sim.wiring import Wiring
 
 CTRL_C = "\x03"
 _SETTINGS = "settings.toml"
 _QUIET_MS = 20
 # How long to wait for an input that the board does not take, or for an output that never ends.
-_PATIENCE_US = 30 * SECOND
+_LONGEST_WAIT_US = 30 * SECOND
 # A bridge or another board greets a firmware that has just started within this time.
 _GREETING_US = 600 * MS
 _CONNECTING_MS = 3000
@@ -59,7 +58,7 @@ class Simulator:
             raise KlikError(f"a stack has 1 to {MOST_BOARDS} boards, not {boards}")
         self.boards: list[Board] = []
         self._drive = read_drive(drive) | {name: _encoded(text) for name, text in (files or {}).items()}
-        self._models = {**MODELS, **(models or {})}
+        self._models = models or {}
         self._board_count = boards
         self._has_bridge = bridge
         self._has_nvm = nvm
@@ -86,15 +85,15 @@ class Simulator:
 
     @property
     def ports(self) -> list[str]:
-        cables = max(self.harness.cables, self.bridge.cables)
-        return [*self.harness.jacks, *(f"cable{number + 1}" for number in range(cables))]
+        cables = max(self.wiring.cables, self.bridge.cables)
+        return [*self.wiring.jacks, *(f"cable{number + 1}" for number in range(cables))]
 
     def start_afresh(self) -> None:
         """The drive as given, blank flash, all connected."""
         self.close()
         self.timeline = Timeline()
         self.boards = [self._new_board(index) for index in range(self._board_count)]
-        self.harness = Harness(self.boards, self._note_output)
+        self.wiring = Wiring(self.boards, self._note_output)
         self._outputs: list[Output] = []
         self._console = ""
         self._console_decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
@@ -232,22 +231,22 @@ class Simulator:
         elif port.startswith("cable"):
             self.bridge.send(int(port.removeprefix("cable")) - 1, data)
         else:
-            self.harness.play(port, data)
+            self.wiring.play(port, data)
 
     def _await_inputs(self) -> None:
         timeline = self.timeline
         timeline.run(max(0, self._last_play - timeline.now))
         least, moved_at = math.inf, timeline.now
-        while waiting := self.harness.backlog + self.bridge.backlog + len(self.board.usb.midi.to_board):
+        while waiting := self.wiring.backlog + self.bridge.backlog + len(self.board.usb.midi.to_board):
             if waiting < least:
                 least, moved_at = waiting, timeline.now
-            elif timeline.now - moved_at > _PATIENCE_US:
+            elif timeline.now - moved_at > _LONGEST_WAIT_US:
                 return
             timeline.run(MS)
 
     def _await_bridge(self) -> None:
         """The firmware imports its end of the link when it is first called, and slowly if it is busy."""
-        if self.bridge.running and self.harness.cables > 1:
+        if self.bridge.running and self.wiring.cables > 1:
             self.wait_until(
                 lambda: self.bridge.cables or not self._runs_on(self.board.usb.data), _CONNECTING_MS
             )
@@ -256,7 +255,7 @@ class Simulator:
         """A clock never ends, so its bytes count only while they come back to back."""
         timeline = self.timeline
         began = timeline.now
-        while timeline.now - began < _PATIENCE_US:
+        while timeline.now - began < _LONGEST_WAIT_US:
             busy = max(began, self._last_music, *(board.last_stall for board in self.boards))
             remaining = max(busy + quiet_ms * MS, self._last_output + MS) - timeline.now
             if remaining <= 0:

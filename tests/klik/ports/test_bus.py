@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from bench import KLIK
+from helpers.bench import KLIK
 
 PRESS, RELEASE = "90 3C 40", "80 3C 00"
 ACROSS = "[jack1]\nto = ['jack5']\n[jack6]\nto = ['jack2']\n"
@@ -135,7 +135,7 @@ def test_a_follower_that_comes_back_gets_the_releases_that_it_missed(stack, afte
     [((1, 2), "jack1", "jack5", "to"), ((2, 1), "jack6", "jack2", "from")],
 )
 def test_a_garbled_release_is_reported_and_made_good(stack, wire, source, target, way):
-    stack.harness.wires[wire].garble = lambda byte: None if byte == 0x3C else byte
+    stack.wiring.wires[wire].garble = lambda byte: None if byte == 0x3C else byte
     stack.play(source, RELEASE)
     stack.wait(600)
     assert stack.out() == {target: RELEASE}
@@ -144,11 +144,11 @@ def test_a_garbled_release_is_reported_and_made_good(stack, wire, source, target
 
 def test_noise_on_both_wires_ends_in_a_working_bus(stack):
     chance = random.Random(1)
-    for wire in stack.harness.wires.values():
+    for wire in stack.wiring.wires.values():
         wire.garble = lambda byte: chance.randrange(256)
     stack.wait(4000)
     assert stack.out() == {"jack5": RELEASE, "jack2": RELEASE}
-    for wire in stack.harness.wires.values():
+    for wire in stack.wiring.wires.values():
         wire.garble = None
     stack.wait(1100)
     assert stack.send(jack1=PRESS, jack6=PRESS) == {"jack5": PRESS, "jack2": PRESS}

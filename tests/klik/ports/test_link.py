@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from circuitklik.link import Link
-from circuitklik.messages import Splitter
+from circuitklik.bridge.link import Link
+from circuitklik.midi.messages import Splitter
 from klik.batch import BUFFER
 from klik.node import Node
 from klik.ports.answerer import Answerer

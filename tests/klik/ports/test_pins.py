@@ -1,6 +1,6 @@
 import pytest
 
-from traffic import controllers, counters, routes
+from helpers.traffic import controllers, counters, routes
 
 NOTE = "90 3C 40"
 SIX = '[jack5]\nin = "GP11"\nout = "GP10"\n[jack6]\nin = "GP13"\nout = "GP12"\n'

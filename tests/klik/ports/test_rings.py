@@ -2,8 +2,8 @@
 
 import pytest
 
-from circuitklik.drive import shipped_files
-from traffic import controllers, routes, stall
+from circuitklik.board.shipped import shipped_files
+from helpers.traffic import controllers, routes, stall
 
 GUARDED = """
 from array import array

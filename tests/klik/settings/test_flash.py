@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
+from helpers.stored import KEYS, boot, sector
+from helpers.traffic import seeds
 from klik import console
 from klik.settings import schema
-from stored import KEYS, boot, sector
-from traffic import seeds
 
 TRANSPOSE = ("NOTECHG", b"\0\x0c\0\0", False)
 OLD = {"jack1.to": (0x11,), "usb.product": "Old", "jack2.slot": 1}

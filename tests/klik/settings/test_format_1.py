@@ -2,8 +2,8 @@
 
 import pytest
 
-from interpreters import needs_micropython, on_both
-from stored import boot, sector
+from helpers.interpreters import needs_micropython, on_both
+from helpers.stored import boot, sector
 
 FILE = """
 [usb]

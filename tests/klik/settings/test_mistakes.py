@@ -2,11 +2,11 @@ import tomllib
 
 import pytest
 
-from circuitklik.drive import root
+from circuitklik.board.shipped import root
+from helpers.stored import from_file
+from helpers.traffic import routes
 from klik.settings.load import LARGEST_FILE
 from klik.settings.schema import address_of
-from stored import from_file
-from traffic import routes
 
 BEFORE, AFTER = "[cable4]\nslot = 4\n", "\n[cable3]\nslot = 3\n"
 GOOD = {"cable4.slot": 4, "cable3.slot": 3}

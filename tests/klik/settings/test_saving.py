@@ -2,8 +2,8 @@
 
 import pytest
 
-from stored import boot, sector
-from traffic import commands, controllers, hexed, routes
+from helpers.stored import boot, sector
+from helpers.traffic import commands, controllers, hexed, routes
 
 NOTE = "90 3C 40"
 JACK2_TO_CABLE4 = commands("0F 01 01 01 00 03")

@@ -4,10 +4,10 @@ from random import Random
 
 import pytest
 
-from circuitklik.drive import root
+from circuitklik.board.shipped import root
+from helpers.traffic import seeds
 from klik.settings import Mistake, load, oddities, plain, schema, toml
 from klik.settings.model import Settings
-from traffic import seeds
 
 SPLINTERS = [*"[]{}=,.#\"'\\\n\r\0\t -+_0189eExA“é", '""', '", "', " = ", "true", "\r\n", "\ufeff"]
 VALUES = [

@@ -7,11 +7,11 @@ from random import Random
 
 import pytest
 
-from circuitklik.drive import root
-from interpreters import needs_micropython, on_both
+from circuitklik.board.shipped import root
+from helpers.interpreters import needs_micropython, on_both
+from helpers.stored import from_file
+from helpers.traffic import seeds
 from klik.settings import toml
-from stored import from_file
-from traffic import seeds
 
 LETTERS = "ab =#,[]{}.'\"\\\t\né“”’\u00a0\u2028🎹"  # noqa: RUF001
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import Synths, complaints, on_jack2, plugin, toml
+from helpers.patching import Synths, complaints, on_jack2, plugin, toml
 
 UP, NOTE = "NOTECHG up 1", "90 3C 40"
 SELECT = "MSGFLTR channel select 1 1"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import complaints, on_jack2
+from helpers.patching import complaints, on_jack2
 
 HEAD = """\
 from adafruit_midi.control_change import ControlChange

@@ -2,7 +2,19 @@
 
 import pytest
 
-from patching import CABLE, JACK, VIRTUAL, Synths, add_pipe, attach, clear_slot, on_jack2, plugin, route, toml
+from helpers.patching import (
+    CABLE,
+    JACK,
+    VIRTUAL,
+    Synths,
+    add_pipe,
+    attach,
+    clear_slot,
+    on_jack2,
+    plugin,
+    route,
+    toml,
+)
 
 FILES = {
     # It moves each message by another amount, so a release never matches its press.

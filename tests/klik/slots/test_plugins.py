@@ -2,7 +2,7 @@
 
 import pytest
 
-from patching import JACK, Synths, add_pipe, attach, command, complaints, on_jack2, plugin, toml
+from helpers.patching import JACK, Synths, add_pipe, attach, command, complaints, on_jack2, plugin, toml
 
 ADD = plugin("send(status, first + values[0], second)", parameters="Number('by', 1, 12, default=5),")
 PASS = "send(status, first, second)"

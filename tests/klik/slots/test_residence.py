@@ -3,7 +3,7 @@
 import gc
 from types import FunctionType
 
-from patching import JACK, add_pipe, attach, clear_slot, on_jack2, plugin
+from helpers.patching import JACK, add_pipe, attach, clear_slot, on_jack2, plugin
 
 
 def resident(sim):

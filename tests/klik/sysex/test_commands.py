@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
-from circuitklik.drive import root
+from circuitklik.board.shipped import root
 from circuitklik.sim.board import State
+from helpers.traffic import commands, controllers, hexed, routes, seeds, sysex
 from klik import VERSION
-from traffic import commands, controllers, hexed, routes, seeds, sysex
 
 NOTE = "90 3C 40"
 ACKS = commands("06 02")

@@ -4,12 +4,12 @@ from unittest.mock import Mock
 
 import pytest
 
-from circuitklik.syx import read_syx
+from circuitklik.midi.syx import read_syx
+from helpers.patching import plugin, toml
+from helpers.recorded import RECORDINGS
+from helpers.stored import KEYS, boot, sector
+from helpers.traffic import commands, controllers, hexed, seeds
 from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
-from patching import plugin, toml
-from recorded import RECORDINGS
-from stored import KEYS, boot, sector
-from traffic import commands, controllers, hexed, seeds
 
 ACK, DONE = "F0 77 77 78 06 03", commands("06 03 00")
 DUMP = commands("05 7F 00 00 00")

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from circuitklik.sim.guests import MidiDevice, configuration, endpoint, interface, midi_endpoint
+from circuitklik.sim.hardware.usb_devices import MidiDevice, configuration, endpoint, interface, midi_endpoint
 from klik.usbhost.descriptors import midi_endpoints
 
 MIDI, AUDIO, HID = (1, 3), (1, 2), (3, 0)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from circuitklik.sim.guests import MidiDevice, UsbDevice, configuration, endpoint, interface
+from circuitklik.sim.hardware.usb_devices import MidiDevice, UsbDevice, configuration, endpoint, interface
 
 ON, OFF = bytes.fromhex("90 3C 40"), bytes.fromhex("80 3C 00")
 EVERY_KIND = "80 01 02 A1 03 04 B2 05 06 C3 07 D4 08 E5 09 0A F0 01 02 03 F7 F1 10 F2 01 02 F3 04 F6 F8 FA"

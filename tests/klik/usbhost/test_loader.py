@@ -1,7 +1,7 @@
 import pytest
 
+from helpers.usb_captures import HEX_END, HEX_FILE, hex_record
 from klik.usbhost.loader import load
-from usb_captures import HEX_END, HEX_FILE, hex_record
 
 DATA = hex_record(0x10, b"\1\2")
 

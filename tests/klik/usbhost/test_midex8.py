@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import pytest
 
-from circuitklik.sim.guests import Midex8
-from usb_captures import HEX_FILE, IMAGE, TICK, capture, messages, records
+from circuitklik.sim.hardware.usb_devices import Midex8
+from helpers.usb_captures import HEX_FILE, IMAGE, TICK, capture, messages, records
 
 ALL_JACKS = "USB host: MIDEX8 is " + ", ".join(f"jack{number}" for number in range(5, 13)) + "."
 POLL = bytes.fromhex("7F 9A")

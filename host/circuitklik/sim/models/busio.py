@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from circuitklik.sim.chip import Chip, Peripheral, Pin
+from circuitklik.board.pins import Pin
+from circuitklik.sim.hardware.chip import Chip, Peripheral
+from circuitklik.sim.hardware.wire import Transmitter, can_receive
 from circuitklik.sim.models.stream import Stream
-from circuitklik.sim.timeline import SECOND
-from circuitklik.sim.wire import Transmitter, can_receive
+from circuitklik.sim.runtime.timeline import SECOND
 
 _FIFO = 32
 # The interrupt comes at this many bytes, or after this many byte times of silence.
@@ -99,7 +100,7 @@ class UART(Peripheral, Stream):
         del self._buffer[:most]
         self._service_interrupt()
         if data:
-            self._chip.stir()
+            self._chip.wake()
         return data
 
     def _write(self, data: bytes) -> int:
@@ -120,7 +121,7 @@ class UART(Peripheral, Stream):
             self._last_arrival = self._chip.timeline.now
             if len(self._fifo) >= _INTERRUPT_LEVEL and self._chip.interrupts_on:
                 self._service_interrupt()
-            self._chip.stir()
+            self._chip.wake()
 
     def _service_interrupt(self) -> None:
         room = self._buffer_size - len(self._buffer)

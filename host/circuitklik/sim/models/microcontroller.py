@@ -3,7 +3,8 @@
 from enum import Enum
 from types import SimpleNamespace
 
-from circuitklik.sim.chip import Chip, Pin
+from circuitklik.board.pins import Pin
+from circuitklik.sim.hardware.chip import Chip
 
 _LONGEST_TIMEOUT_S = 8
 

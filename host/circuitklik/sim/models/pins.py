@@ -3,12 +3,8 @@
 from enum import Enum
 from functools import partial
 
-from circuitklik.sim.chip import Chip, Peripheral, Pin
-
-PINS = {f"GP{number}": Pin(number) for number in range(29)}
-PINS |= {"SMPS_MODE": Pin(23), "VBUS_SENSE": Pin(24), "LED": Pin(25), "VOLTAGE_MONITOR": Pin(29)}
-PINS |= {f"A{number}": Pin(26 + number) for number in range(4)}
-PINS |= {f"GP{26 + number}_A{number}": Pin(26 + number) for number in range(3)}
+from circuitklik.board.pins import PINS, Pin
+from circuitklik.sim.hardware.chip import Chip, Peripheral
 
 Direction = Enum("Direction", "INPUT OUTPUT")
 DriveMode = Enum("DriveMode", "PUSH_PULL OPEN_DRAIN")

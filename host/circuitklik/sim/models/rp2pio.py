@@ -5,8 +5,9 @@ from collections import deque
 from functools import partial
 from typing import Any
 
-from circuitklik.sim.chip import Chip, Peripheral, Pin
-from circuitklik.sim.wire import Transmitter, can_receive
+from circuitklik.board.pins import Pin
+from circuitklik.sim.hardware.chip import Chip, Peripheral
+from circuitklik.sim.hardware.wire import Transmitter, can_receive
 
 _CLOCKS_PER_BIT_IN = 16
 _CLOCKS_PER_BIT_OUT = 8
@@ -128,7 +129,7 @@ class StateMachine(Peripheral):
         if can_receive(baud, self._in_baud) and len(self._fifo) < _FIFO:
             self._fifo.append(_FRESH | byte)
             self._service_interrupt()
-            self._chip.stir()
+            self._chip.wake()
 
     def _service_interrupt(self) -> None:
         while self._fifo and self._ring is not None:

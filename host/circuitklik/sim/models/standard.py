@@ -8,10 +8,10 @@ from random import Random
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from circuitklik.sim.chip import Chip
+from circuitklik.sim.hardware.chip import Chip
 from circuitklik.sim.interpreter import Model
-from circuitklik.sim.timeline import MS
-from circuitklik.sim.tracebacks import format_traceback
+from circuitklik.sim.runtime.timeline import MS
+from circuitklik.sim.runtime.tracebacks import format_traceback
 
 _MACHINE = "Raspberry Pi Pico with rp2040"
 _HEAP = 162 * 1024

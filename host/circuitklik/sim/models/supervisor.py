@@ -3,10 +3,11 @@
 import sys
 from enum import Enum
 
-from circuitklik.sim.chip import LOOP_MODULE, Chip
+from circuitklik.board.shipped import LOOP_MODULE
+from circuitklik.sim.hardware.chip import Chip
 from circuitklik.sim.interpreter import ReloadException
 from circuitklik.sim.models.usb import set_names
-from circuitklik.sim.timeline import SECOND
+from circuitklik.sim.runtime.timeline import SECOND
 
 _TICKS_PERIOD = 1 << 29
 _TICKS_AT_RESET = _TICKS_PERIOD - 0x10000

@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-from circuitklik.sim.chip import Chip
+from circuitklik.sim.hardware.chip import Chip
+from circuitklik.sim.hardware.usb import SERIAL_BUFFER, SerialPort
 from circuitklik.sim.models.stream import Stream
-from circuitklik.sim.timeline import MS, SECOND
-from circuitklik.sim.usb import SERIAL_BUFFER, SerialPort
+from circuitklik.sim.runtime.timeline import MS, SECOND
 
 _LONGEST_NAME = 126
 

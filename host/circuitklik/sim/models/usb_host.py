@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from circuitklik.sim.chip import Chip, Pin
-from circuitklik.sim.guests import StallError, UsbDevice
-from circuitklik.sim.timeline import MS, SECOND, Timeline
+from circuitklik.board.pins import Pin
+from circuitklik.sim.hardware.chip import Chip
+from circuitklik.sim.hardware.usb_devices import StallError, UsbDevice
+from circuitklik.sim.runtime.timeline import MS, SECOND, Timeline
 
 _FRAME_US = MS
 _TICK_RATE = 1024
@@ -223,16 +224,16 @@ class Device:
         finally:
             self._socket.blocked_us += timeline.now - began
             self._socket.longest_block_us = max(self._socket.longest_block_us, timeline.now - began)
-            chip.stir()
+            chip.wake()
 
 
-def usb_host(chip: Chip) -> dict[str, object]:
-    return {"Port": partial(chip.board.host_socket._open, chip)}
+def usb_host(socket: Socket, chip: Chip) -> dict[str, object]:
+    return {"Port": partial(socket._open, chip)}
 
 
-def usb_core(chip: Chip) -> dict[str, object]:
+def usb_core(socket: Socket, chip: Chip) -> dict[str, object]:
     def find(find_all: bool = False) -> Iterator[Device] | Device | None:
-        devices = iter(chip.board.host_socket._find(chip))
+        devices = iter(socket._find(chip))
         return devices if find_all else next(devices, None)
 
     return {"Device": Device, "USBError": USBError, "USBTimeoutError": USBTimeoutError, "find": find}

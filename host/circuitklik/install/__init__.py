@@ -1,0 +1,1 @@
+"""`klik install`: prepares the firmware for a board, and copies it there."""

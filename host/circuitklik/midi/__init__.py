@@ -1,0 +1,1 @@
+"""MIDI on the desktop: messages, files and the system's ports."""

@@ -1,0 +1,78 @@
+"""The firmware's catalog of pipes, on the desktop."""
+
+import __future__
+
+import atexit
+import builtins
+import shutil
+import tempfile
+from functools import partial
+from pathlib import Path
+from types import CodeType
+from typing import Any
+from unittest.mock import MagicMock, patch
+
+from circuitklik.board.shipped import root
+from circuitklik.errors import KlikError
+from circuitklik.pipes.imports import PipeImports, board_modules
+from klik.slots import declaration
+from klik.slots.catalog import Catalog
+
+# CircuitPython does not evaluate annotations.
+_compile = partial(compile, flags=__future__.annotations.compiler_flag, dont_inherit=True)
+
+
+class DesktopCatalog(Catalog):
+    """The shipped pipes and those in `drive`/pipes; only the latter, where they are a whole set."""
+
+    def __init__(self, drive: Path | None = None) -> None:
+        super().__init__(str(_folder(drive)))
+        self._drive = drive
+        self.read_own()
+
+    def load(self, name: str) -> Any:
+        with board_modules(), patch.multiple(declaration, create=True, compile=_compile, exec=self._execute):
+            return super().load(name)
+
+    def try_out(self, name: str, values: bytes) -> set[int]:
+        """Build a pipe as the board will, note a failure, and return the slots that it calls."""
+        called: set[int] = set()
+
+        def call_slot(slot: int, send: object) -> object:
+            called.add(slot)
+            return send
+
+        context = MagicMock(call_slot=call_slot)
+        if pipe := self.load(name):
+            try:
+                with board_modules():
+                    pipe.handles(values)
+                    pipe.build(MagicMock(), context if pipe.module.get("CONTEXT") else None, values)
+            except (Exception, SystemExit) as error:
+                if not pipe.module["__builtins__"][
+                    "__import__"
+                ].may_use_hardware:  # a stand-in may be to blame
+                    self.fail(name, error)
+        return called
+
+    def _execute(self, code: CodeType, module: dict[str, Any]) -> None:
+        module["__builtins__"] = vars(builtins) | {"__import__": PipeImports(self._drive)}
+        exec(code, module)
+
+
+def _folder(drive: Path | None) -> Path:
+    shipped = root() / "pipes"
+    try:
+        if drive is None or not (drive / "pipes").is_dir():
+            return shipped
+        if (drive / "pipes/factory.txt").is_file():
+            return drive / "pipes"
+        both = Path(tempfile.mkdtemp(prefix="klik-pipes-"))
+        atexit.register(shutil.rmtree, both, ignore_errors=True)
+        own = [path for path in (drive / "pipes").iterdir() if path.suffix.lower() == ".py"]
+        for path in {path.name.lower(): path for path in [*shipped.iterdir(), *own]}.values():
+            if path.is_file():
+                shutil.copyfile(path, both / path.name)
+    except OSError as error:
+        raise KlikError(f"Cannot read {error.filename}: {error.strerror}.") from error
+    return both

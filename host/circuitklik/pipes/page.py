@@ -1,0 +1,104 @@
+"""Writes the reference page of the pipes, and its plot: `make docs`.
+
+The SVG is written out here, as a plotting library's changes with its version and a test compares it.
+"""
+
+import re
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from circuitklik.pipes import manual
+from circuitklik.pipes.catalog import DesktopCatalog
+from circuitklik.pipes.imports import board_modules
+from klik.slots.declaration import Pipe
+from klik.slots.wording import describe
+
+_CURVES = "VLCURV3"
+_PLOT = "velocity-curves.svg"
+_COLUMNS, _WIDTH, _HEIGHT = 3, 180, 184  # of the plot's panels
+_INTRODUCTION = """\
+<!-- `make docs` writes this page from the files in pipes/. Edit those. -->
+
+# Pipes
+
+A pipe changes the messages that pass through a slot. In [settings.toml](settings.md) it is its name followed
+by its values, in words or as the four bytes of the [sysex commands](sysex.md):
+
+```toml
+[slot1]
+pipes = ["KBSPLIT C4 2", "NOTECHG up 12", "bypass VLCURV3 hard", "CLKDIVD raw 02 00 00 00"]
+```
+
+Below, `<name>` stands for a value, and what is in `[ ]` may be left out at the end. Channels count from 1,
+and middle C is C4. IDs and bytes are hex; a byte that a pipe does not use is 00. `klik pipes` prints the same
+list, with [your own pipes](write-a-pipe.md).
+"""
+
+
+def files() -> dict[str, str]:
+    catalog = DesktopCatalog()
+    pipes = [catalog.load(name) for name in catalog.names()]
+    texts = {"pipes.md": _page(pipes), _PLOT: _plot(catalog.load(_CURVES))}
+    return {name: "\n".join(lines) + "\n" for name, lines in texts.items()}
+
+
+def curves(pipe: Pipe) -> dict[str, list[int]]:
+    """What each curve makes of velocities 1 to 127, found by playing them through the pipe."""
+    found: dict[str, list[int]] = {}
+    for name in describe(pipe.parameters()[0]).split(", "):
+        heard = found[name] = []
+        with board_modules():
+            play = pipe.module["build"](lambda *sent, into=heard: into.append(sent[2]), pipe.read(name)[0])
+        for velocity in range(1, 128):
+            play(0x90, 60, velocity)
+    return found
+
+
+def _page(pipes: list[Pipe]) -> Iterator[str]:
+    yield from (_INTRODUCTION, "| Pipe | ID | What it does |", "|---|---|---|")
+    for pipe in pipes:
+        summary = re.split(r"(?<=\.) ", manual.paragraphs(pipe)[0])[0]
+        yield f"| [{pipe.name}](#{pipe.name.lower()}) | {pipe.id:02X} | {_escaped(summary)} |"
+    for pipe in pipes:
+        yield f"\n## {pipe.name}\n"
+        for paragraph in manual.paragraphs(pipe):
+            yield textwrap.fill(_escaped(paragraph), 115, break_on_hyphens=False) + "\n"
+        yield from ("```text", *manual.usage(pipe), "```\n")
+        yield from ("| Parameter | Values | As a byte | Default |", "|---|---|---|---|")
+        for row in manual.parameters(pipe):
+            yield f"| {' | '.join(map(_escaped, row))} |"
+        if pipe.name == _CURVES:
+            yield f"\n![Each curve: the velocity that goes out, against the one that comes in]({_PLOT})"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\|*_<\[])", r"\\\1", text)
+
+
+def _plot(pipe: Pipe) -> Iterator[str]:
+    lines = curves(pipe)
+    width, height = _COLUMNS * _WIDTH + 10, -(-len(lines) // _COLUMNS) * _HEIGHT + 10
+    yield (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width * 4 // 3}" '
+        'font-family="sans-serif" font-size="9" text-anchor="middle" fill="#444">'
+    )
+    yield f'<rect width="{width}" height="{height}" fill="white"/>'
+    for index, (name, outputs) in enumerate(lines.items()):
+        row, column = divmod(index, _COLUMNS)
+        points = " ".join(f"{played},{-output}" for played, output in enumerate(outputs, 1))
+        yield f'<g transform="translate({column * _WIDTH + 40} {row * _HEIGHT + 155})">'
+        yield f'<text x="64" y="-134" font-size="12" font-weight="bold">{name}</text>'
+        yield '<path d="M0,0H127V-127H0ZL127,-127M64,0V-127M0,-64H127" fill="none" stroke="#ddd"/>'
+        yield f'<polyline points="{points}" fill="none" stroke="#1565c0" stroke-width="2"/>'
+        for tick in 0, 64, 127:
+            yield f'<text x="{tick}" y="11">{tick}</text><text x="-11" y="{3 - tick}">{tick}</text>'
+        yield '<text x="64" y="23">velocity in</text>'
+        yield '<text transform="translate(-24 -64) rotate(-90)">velocity out</text></g>'
+    yield "</svg>"
+
+
+if __name__ == "__main__":
+    for file_name, text in files().items():
+        Path(sys.argv[1], file_name).write_text(text, "utf-8", newline="\n")

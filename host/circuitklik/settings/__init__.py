@@ -1,0 +1,1 @@
+"""Settings on the desktop: reading, showing, converting, and exchanging them with a device."""

@@ -1,0 +1,72 @@
+"""Reads a settings file as the board would, and looks for what only the board would notice."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from circuitklik.board import circuitpy
+from circuitklik.board.pins import PINS
+from circuitklik.errors import KlikError
+from circuitklik.midi.syx import read_bytes
+from klik.names import JACK, port_name
+from klik.settings import load
+from klik.settings.model import Settings
+from klik.slots.catalog import Catalog
+
+PICO = "raspberry_pi_pico"
+_PICO_JACK_PINS = 12  # two UARTs and eight state machines
+_FILE = "settings.toml"
+
+
+def read_settings(path: Path, catalog: Catalog) -> Settings:
+    """Its `mistakes` name `path`. The board is a Pico, unless the file lies on another's drive."""
+    data = read_bytes(path)
+    if len(data) > load.LARGEST_FILE:
+        raise KlikError(f"{path} is over the {load.LARGEST_FILE // 1024} KB that a board reads: shorten it.")
+    if data.startswith(b"\xf0"):
+        raise KlikError(f"{path} is sysex: turn it into settings with `klik convert`.")
+    settings = Settings(circuitpy.board_id(path.parent) or PICO, catalog)
+    lines = {key: found[0] for key, found in load.read(data, settings).items()}
+    mistakes = settings.mistakes + list(_pin_mistakes(settings, lines))
+    settings.mistakes = [f"{path}{each.removeprefix(_FILE)}" for each in sorted(mistakes, key=_line_of)]
+    return settings
+
+
+def _line_of(mistake: str) -> float:
+    return int(found[1]) if (found := re.match(rf"{_FILE} line (\d+)", mistake)) else float("inf")
+
+
+def _pin_mistakes(settings: Settings, lines: dict[str, int]) -> Iterator[str]:
+    def mistake(key: str, text: str) -> str:
+        return f"{_FILE} line {_line_for(key, lines)}: {key}: {text}"
+
+    is_pico = settings.board_id.startswith(PICO)
+    users: dict[object, str] = {}
+    # Of two keys that want one pin, the one that was moved there is the mistake.
+    for key, name in sorted(
+        _pins_in_use(settings), key=lambda use: lines[use[0]] if use[0] in settings.file else 0
+    ):
+        pin = PINS[name].number if is_pico and name in PINS else name
+        if is_pico and name not in PINS:
+            yield mistake(key, f"a Pico has no pin {name}: use GP0 to GP22, or GP26 to GP28")
+        elif pin in users:
+            yield mistake(key, f"{name} is already used by {users[pin]}: choose another pin")
+        users.setdefault(pin, key)
+    jack_pins = [key for key, _ in _pins_in_use(settings) if re.fullmatch(r"jack\d+\.(in|out)", key)]
+    if is_pico and len(jack_pins) > _PICO_JACK_PINS:
+        yield mistake(jack_pins[_PICO_JACK_PINS], "a Pico carries at most six pairs of jacks: remove some")
+
+
+def _line_for(key: str, lines: dict[str, int]) -> int:
+    """A pin at its factory value has no line, so it takes that of the key that switched it on."""
+    return lines.get(key) or lines.get(key.partition(".")[0] + ".enabled", 1)
+
+
+def _pins_in_use(settings: Settings) -> Iterator[tuple[str, str]]:
+    jacks = map(port_name, range(JACK, JACK + settings.local_jacks))
+    keys = ["device.led", *(f"{jack}.{use}" for jack in jacks for use in ("in", "out", "led"))]
+    keys += ["host.dp", "host.dm"] * settings.get("host.enabled") + ["bus.out"] * settings.get("bus.enabled")
+    yield from ((key, settings.get(key)) for key in keys if settings.get(key))
+    if settings.get("bus.enabled"):
+        others = 1 if settings.is_follower else -(-settings.bus_jacks // max(1, settings.local_jacks)) - 1
+        yield from (("bus.in", name) for name in settings.get("bus.in")[: max(0, others)] if name)

@@ -1,0 +1,1 @@
+"""The simulated chip, its memories, wires and USB."""

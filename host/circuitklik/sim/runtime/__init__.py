@@ -1,0 +1,1 @@
+"""Runs the firmware's code in simulated time."""

@@ -1,0 +1,81 @@
+import ast
+import re
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from circuitklik.board.shipped import shipped_files
+from circuitklik.install import renaming
+from circuitklik.install.compaction import compacted
+
+PACKAGES = Path(sysconfig.get_path("purelib"))
+
+
+def renamed(source, other="", public=""):
+    tree = ast.parse(source)
+    renaming.rename({"lib/klik/one.py": tree}, [ast.parse(other)], [ast.parse(public)])
+    return ast.unparse(tree)
+
+
+def names_in(source):
+    return set(renaming._names(ast.parse(source)))
+
+
+def test_our_names_become_circuitpythons_and_the_meaning_stays():
+    source = "class Thing:\n def grow(me):\n  me.girth = 7\n  return me\nprint(Thing().grow().girth)"
+    text, printed = renamed(source), []
+    exec(text, {"print": printed.append})
+    assert printed == [7]
+    assert names_in(text) - {"print", "me"} <= renaming.circuitpython_names()
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        ("girth = 1", {"other": "from klik.one import girth"}),
+        ("girth = 1", {"public": "def girth(): pass"}),
+        ("a.girth = getattr(a, 'girth')", {}),
+        ("def girth(): pass\nT = 'a girth\\nb c'", {}),
+        ("import board\na.girth = board.girth", {}),
+        ("from os import girth\na.girth = 1", {}),
+        ("a.girth = f(girth=1)", {}),
+        ("class girth(Exception): pass", {}),
+        ("a.in_waiting = a.pop = a.one = 1", {}),
+    ],
+)
+def test_names_that_others_know_stay(source, options):
+    assert renamed(source, **options) == ast.unparse(ast.parse(source))
+
+
+def test_the_borrowed_names_are_all_in_circuitpythons_stubs():
+    stubs = [*PACKAGES.glob("*-stubs/**/*.pyi"), *PACKAGES.glob("board_definitions/raspberry_pi_pico/*.pyi")]
+    words = {word for stub in stubs for word in re.findall(r"\w+", stub.read_text("utf-8"))}
+    assert renaming.circuitpython_names() - words == set()
+
+
+def test_no_name_of_a_hardware_module_that_the_firmware_uses_is_lost():
+    files = {name: path.read_bytes() for name, path in shipped_files().items()}
+    firmware = [name for name in files if name.startswith("lib/klik/")]
+    shortened = compacted(files)
+
+    def attributes(sources):
+        trees = [ast.parse(sources[name]) for name in firmware]
+        return {node.attr for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+
+    nodes = [node for name in firmware for node in ast.walk(ast.parse(files[name]))]
+    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    # The stub of `micropython` has no classes, and needs Python 3.12 to parse.
+    imported = {module.partition(".")[0] for module in modules} - {"micropython"} | {"nvm"}
+    stubs = [stub for module in imported for stub in (PACKAGES / f"{module}-stubs").rglob("*.pyi")]
+    members = {
+        member.name if isinstance(member, ast.FunctionDef) else member.target.id
+        for stub in stubs
+        for owner in ast.walk(ast.parse(stub.read_text("utf-8")))
+        if isinstance(owner, ast.ClassDef)
+        for member in owner.body
+        if isinstance(member, ast.FunctionDef | ast.AnnAssign)
+    }
+    assert {"in_waiting", "background_read", "ctrl_transfer"} <= members
+    assert {name for name in members & attributes(files) if name[0] != "_"} <= attributes(shortened)

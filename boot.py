@@ -1,6 +1,9 @@
 """CircuitPython runs this before USB starts."""
 
 if __name__ == "__main__":
-    from klik.startup import set_up_usb
-
-    set_up_usb()
+    try:
+        from klik.startup import set_up_usb
+    except ValueError:
+        pass  # compiled for another CircuitPython, as code.py will say
+    else:
+        set_up_usb()

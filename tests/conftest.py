@@ -3,6 +3,14 @@ import pytest
 pytest.register_assert_rewrite("helpers.recorded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache_of_our_own(tmp_path_factory):
+    """`klik install` keeps the rewritten firmware in the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture
 def make_sim():
     """`make_sim(settings="...", files={...}, boards=2, nvm=False, bridge=False, models={...})`: a Bench.

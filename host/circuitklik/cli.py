@@ -15,6 +15,7 @@ from circuitklik.commands.monitor import monitor
 from circuitklik.commands.pipes import pipes
 from circuitklik.commands.restore import restore
 from circuitklik.commands.sim import sim
+from circuitklik.commands.traceback import traceback
 from circuitklik.errors import KlikError
 from klik import VERSION
 
@@ -29,6 +30,7 @@ app.command()(dump)
 app.command()(restore)
 app.command()(convert)
 app.command()(midex8)
+app.command()(traceback)
 
 
 @app.callback(invoke_without_command=True)

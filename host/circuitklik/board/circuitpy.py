@@ -39,7 +39,11 @@ def is_bootloader(folder: Path) -> bool:
 
 
 def major_version(drive: Path) -> int | None:
-    return int(version) if (version := _noted(drive, r"CircuitPython (\d+)\.")) else None
+    return int(major) if (major := _noted(drive, r"CircuitPython (\d+)\.")) else None
+
+
+def version(drive: Path) -> str | None:
+    return _noted(drive, r"CircuitPython (\d+\.\S+)")
 
 
 def board_id(drive: Path) -> str | None:

@@ -10,7 +10,8 @@ LIBRARIES = ("klik", "adafruit_midi")
 # The firmware's main loop, and its function that the simulator asks how long the loop can sleep.
 LOOP_MODULE = "klik.loop"
 IDLE_FUNCTION = "idle_ms"
-_TOP_FILES = ("boot.py", "code.py", "safemode.py", "settings.toml")
+FIRMWARE = "lib/klik/"
+SCRIPTS = ("boot.py", "code.py", "safemode.py")
 
 
 def root() -> Path:
@@ -22,11 +23,15 @@ def root() -> Path:
 def shipped_files() -> dict[str, Path]:
     """Where each shipped file is, by its name on the drive, such as `lib/klik/loop.py`."""
     top = root()
-    files = {name: top / name for name in _TOP_FILES}
+    files = {name: top / name for name in (*SCRIPTS, "settings.toml")}
     files |= _sources(top / "pipes", "pipes")
     for library in LIBRARIES:
         files |= _sources(_package_folder(library), f"lib/{library}")
     return files
+
+
+def read_shipped() -> dict[str, bytes]:
+    return {name: path.read_bytes() for name, path in shipped_files().items()}
 
 
 def _sources(folder: Path, prefix: str) -> dict[str, Path]:

@@ -1,14 +1,13 @@
 """`klik install`: the firmware onto a CIRCUITPY drive."""
 
 import os
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from circuitklik.board import circuitpy
-from circuitklik.board.shipped import root
+from circuitklik.board.shipped import read_shipped, root
 from circuitklik.errors import KlikError
 from klik import VERSION
 
@@ -21,19 +20,16 @@ def install(
     ] = None,
     as_written: Annotated[
         bool,
-        typer.Option("--as-written", help="Copy the source unshortened: readable, but slower and larger."),
+        typer.Option("--as-written", help="Copy the source as it is: readable, but slower and larger."),
     ] = False,
     mpy_cross: Annotated[
         Path | None,
-        typer.Option(
-            help="CircuitPython's own mpy-cross, to compile with: the fastest start and the most room."
-        ),
+        typer.Option(help="Compile with CircuitPython's own mpy-cross, of the board's version."),
     ] = None,
 ) -> None:
     """Copy the firmware to a board. Your settings and your own pipes stay."""
     from circuitklik.install import installer
-    from circuitklik.install.compaction import compacted
-    from circuitklik.install.compilation import compiled
+    from circuitklik.install.firmware import can_compile_for, drive_files
     from circuitklik.terminal import progress, say, warn
 
     drive = drive or circuitpy.find_drive()
@@ -43,16 +39,22 @@ def install(
         raise KlikError(f"{drive} is a board's bootloader: {circuitpy.NEEDS_CIRCUITPYTHON}.")
     if drive.samefile(root()):
         raise KlikError(f"{drive} is where the firmware is copied from: name the board's drive.")
-    if (version := circuitpy.major_version(drive)) and version < _MADE_FOR_CIRCUITPYTHON:
-        warn(f"This board has CircuitPython {version}: update it to {_MADE_FOR_CIRCUITPYTHON} or later.")
+    if (major := circuitpy.major_version(drive)) and major < _MADE_FOR_CIRCUITPYTHON:
+        warn(f"This board has CircuitPython {major}: update it to {_MADE_FOR_CIRCUITPYTHON} or later.")
 
     if as_written and mpy_cross:
         raise KlikError("--as-written and --mpy-cross exclude each other: give one.")
-    prepare: installer.Preparation = dict if as_written else compacted
-    if mpy_cross:
-        prepare = partial(compiled, mpy_cross)
+    version = circuitpy.version(drive)
+    files = read_shipped() if as_written else drive_files(circuitpy.board_id(drive), version, mpy_cross)
+    if not (as_written or mpy_cross or can_compile_for(version)):
+        reason = (
+            f"Compiled files are not checked on CircuitPython {version}"
+            if version
+            else "No boot_out.txt names the CircuitPython version"
+        )
+        say(f"{reason}, so the firmware is copied as source, which starts more slowly.")
     with progress() as report:
-        plan = installer.install(drive, report, prepare)
+        plan = installer.install(drive, report, files)
     for name, copy in plan.copies.items():
         say(f"Your {name} is kept as {copy}.")
     if not (plan.written or plan.removed):

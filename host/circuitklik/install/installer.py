@@ -10,13 +10,12 @@ import hashlib
 import itertools
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from circuitklik.board.shipped import LIBRARIES, shipped_files
+from circuitklik.board.shipped import FIRMWARE, LIBRARIES, read_shipped
 from circuitklik.errors import KlikError
-from circuitklik.install.compaction import compacted
 from circuitklik.terminal import Report
 from circuitklik.writing import write_whole
 
@@ -25,14 +24,11 @@ _COPIES = "klik-backup"
 _SETTINGS = "settings.toml"
 _CODE = "code.py"
 _RUNS_INSTEAD = "code.txt"
-_FIRMWARE = "lib/klik/"
 _USUAL_CLUSTER = 1024
 # CircuitPython restarts code.py whenever the copying pauses, and must not find parts of two versions.
 _WAITING = b'print("CircuitKlik is being installed. If that was cut off, run `klik install` again.")\n'
 _NOT_WORTH_KEEPING = (b"", b'print("Hello World!")', _WAITING.strip())
 
-Preparation = Callable[[dict[str, bytes]], dict[str, bytes]]
-"""Turns the shipped files, by name, into those that go on the drive."""
 Step = tuple[str, bytes | None]
 """A file's name on the drive, and what it is to hold; None removes it."""
 
@@ -46,9 +42,9 @@ class Plan:
     keeps_settings: bool = False
 
 
-def install(drive: Path, report: Report, prepare: Preparation = compacted) -> Plan:
+def install(drive: Path, report: Report, files: Mapping[str, bytes]) -> Plan:
     try:
-        plan = _plan(drive, prepare)
+        plan = _plan(drive, dict(files))
         _check_room(drive, plan.steps)
     except OSError as error:
         raise KlikError(f"Cannot read {error.filename or drive}: {_explain(error)}.") from error
@@ -66,11 +62,14 @@ def install(drive: Path, report: Report, prepare: Preparation = compacted) -> Pl
     except KeyboardInterrupt:
         _undone(drive, undo)
         raise
+    for folder, _, _ in os.walk(drive / FIRMWARE, topdown=False):
+        with contextlib.suppress(OSError):
+            os.rmdir(folder)  # only if it is empty: Python would import it in place of a module of its name
     return plan
 
 
-def _plan(drive: Path, prepare: Preparation) -> Plan:
-    wanted = prepare({name: path.read_bytes() for name, path in shipped_files().items()})
+def _plan(drive: Path, wanted: dict[str, bytes]) -> Plan:
+    sources = read_shipped()
     record = "".join(f"{_digest(data)} {name}\n" for name, data in wanted.items()).encode()
     recorded = _read_record(drive)
     plan = Plan(keeps_settings=bool((_contents(drive / _SETTINGS) or b"").strip()))
@@ -82,7 +81,8 @@ def _plan(drive: Path, prepare: Preparation) -> Plan:
     for name in plan.written + plan.removed:
         old = _contents(drive / name) or b""
         # Firmware that was copied by hand has no record, and there is no room to keep all of it.
-        is_ours = recorded.get(name) == _digest(old) if recorded else _is_firmware(name, wanted)
+        is_ours = recorded.get(name) == _digest(old) if recorded else name.startswith(FIRMWARE)
+        is_ours = is_ours or old == sources.get(name) or _is_litter(name)
         if not is_ours and old.strip() not in _NOT_WORTH_KEEPING:
             plan.copies[name] = _name_for_copy(drive, name, old)
             plan.steps.append((plan.copies[name], old))
@@ -95,8 +95,9 @@ def _plan(drive: Path, prepare: Preparation) -> Plan:
     return plan
 
 
-def _is_firmware(name: str, wanted: dict[str, bytes]) -> bool:
-    return name.startswith(_FIRMWARE) and (name in wanted or name.removesuffix("py") + "mpy" in wanted)
+def _is_litter(name: str) -> bool:
+    """What Python and file managers leave in a folder."""
+    return "/__pycache__/" in name or "/." in name
 
 
 def _is_script(name: str) -> bool:
@@ -111,16 +112,19 @@ def _read_record(drive: Path) -> dict[str, str]:
 def _stale(drive: Path, wanted: dict[str, bytes], recorded: dict[str, str]) -> list[str]:
     """What we put there once and no longer ship, and whatever would run in place of what we do ship."""
     folders = ["pipes", *(f"lib/{library}" for library in LIBRARIES)]
-    paths = [path for folder in folders for path in (drive / folder).rglob("[!.]*") if path.is_file()]
+    paths = [path for folder in folders for path in (drive / folder).rglob("*") if path.is_file()]
     shipped = {name.lower() for name in wanted}  # as FAT compares them
     stale = [
         name
         for name in sorted(path.relative_to(drive).as_posix() for path in paths)
         if name.lower() not in shipped
-        and "__pycache__" not in name
-        and (name in recorded or name.startswith(_FIRMWARE) or name.removesuffix("py") + "mpy" in wanted)
+        and (name in recorded or name.startswith(FIRMWARE) or _other_form(name) in wanted)
     ]
     return stale + [_RUNS_INSTEAD] * (drive / _RUNS_INSTEAD).is_file()
+
+
+def _other_form(name: str) -> str:
+    return name.removesuffix(".mpy") + ".py" if name.endswith(".mpy") else name.removesuffix(".py") + ".mpy"
 
 
 def _name_for_copy(drive: Path, name: str, data: bytes) -> str:

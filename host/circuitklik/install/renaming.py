@@ -1,17 +1,18 @@
-"""Gives the firmware's own names those of CircuitPython's API that it has no other use for.
+"""Shortens names for a Pico, where each different name that has been loaded stays in RAM for good.
 
-Each new name that CircuitPython compiles stays in RAM for good, but those that are built in lie in flash
-and cost nothing. On a board that lacks one of them, it costs what any other name would.
+Modules and classes keep their names. Arguments and local variables become letters. Functions, attributes and
+globals become `_1`, `_2` and so on, and two that never meet share a number. `klik traceback` reads them back.
 """
 
 import array
 import ast
 import builtins
 import io
-import keyword
 import re
-from collections import Counter
+import string
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, count
 from pathlib import Path
 from types import GeneratorType
 
@@ -39,27 +40,67 @@ def circuitpython_names() -> set[str]:
     return {name for line in lines if not line.startswith("#") for name in line.split()}
 
 
-def rename(
-    ours: Mapping[str, ast.Module], others: Iterable[ast.Module], public: Iterable[ast.Module]
-) -> None:
-    """A name changes everywhere in `ours` or nowhere. Those in `others` and in `public` stay."""
-    uses = Counter(name for tree in ours.values() for name in _names(tree))
-    kept = {name for tree in others for name in _names(tree)}
-    kept |= {name for tree in public for name in _defined(tree) if not name.startswith("_")}
-    kept |= {name for tree in ours.values() for name in _needed_as_written(tree)}
-    kept |= {part for path in ours for part in re.split(r"[/.]", path)}
-    kept |= {name for each in (builtins, *_TYPES) for name in dir(each)} | {IDLE_FUNCTION}
-    built_in = circuitpython_names()
-    own = {name for tree in ours.values() for name in _defined(tree)} - kept - built_in
-    # The few shortest are used over and over, and are quicker to read as they are.
-    old = sorted((name for name in own if len(name) > 2 and name[:2] != "__"), key=lambda n: (-uses[n], n))
-    free = sorted(built_in - kept - uses.keys() - set(keyword.kwlist), key=lambda name: (len(name), name))
-    new = dict(zip(old, free, strict=False))
-    for tree in ours.values():
-        rename_in(tree, new)
+def shorten_locals(firmware: Mapping[str, ast.Module], public: set[str]) -> None:
+    """Arguments stay if a call names them, or if a pipe could."""
+    nodes = (node for tree in firmware.values() for node in ast.walk(tree))
+    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    for module, tree in firmware.items():
+        reserved = {*keywords, *dir(builtins), *_globals(tree), "self"}
+        for function in _outermost_functions(tree):
+            arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
+            _shorten_locals(function, reserved | arguments if module in public else reserved)
 
 
-def rename_in(tree: ast.AST, new: Mapping[str, str]) -> None:
+def neighbours(firmware: Mapping[str, ast.Module]) -> list[set[str]]:
+    """Groups of names that may meet in one namespace: a module's, with those of its classes' base classes.
+
+    It needs the annotations, since a class may declare an attribute that only others assign.
+    """
+    names = {module: set(_names(tree)) for module, tree in firmware.items()}
+    homes: dict[str, set[str]] = defaultdict(set)
+    bases: dict[str, set[str]] = defaultdict(set)
+    for module, tree in firmware.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].add(module)
+                bases[module] |= {name for base in node.bases for name in _names(base)}
+            elif isinstance(node, ast.alias) and node.asname:
+                bases[module].add(node.name)
+
+    def with_bases(module: str, seen: set[str]) -> set[str]:
+        parents = {home for base in bases[module] for home in homes[base]} - seen
+        return names[module].union(*(with_bases(parent, seen | parents) for parent in parents))
+
+    return [with_bases(module, {module}) for module in firmware]
+
+
+def shorten_globals_and_attributes(
+    firmware: Mapping[str, ast.Module], others: Iterable[ast.Module], public: set[str], groups: list[set[str]]
+) -> dict[str, dict[str, str]]:
+    """Returns, for each module, the real name behind each short one. No two names of a group get the same."""
+    used = {module: Counter(_names(tree)) for module, tree in firmware.items()}
+    kept = {name for tree in others for name in _looked_up(tree)}
+    kept |= {name for module in public for name in _offered(firmware[module]) if name[0] != "_"}
+    kept |= {name for tree in firmware.values() for name in _needed_as_written(tree)}
+    kept |= {part for module in firmware for part in module.split(".")}
+    kept |= (
+        {name for each in (builtins, *_TYPES) for name in dir(each)}
+        | circuitpython_names()
+        | {"self", IDLE_FUNCTION}
+    )
+    own = {name for tree in firmware.values() for name in _assigned(tree)} - kept
+    uses = sum(used.values(), Counter())
+    short: dict[str, str] = {}
+    for name in sorted(own, key=lambda name: (-uses[name], name)):
+        if len(name) > 2 and not name.startswith("__"):
+            taken = {short.get(other, other) for group in groups if name in group for other in group}
+            short[name] = next(new for number in count(1) if (new := f"_{number}") not in taken)
+    for tree in firmware.values():
+        _rename(tree, short)
+    return {module: {short[name]: name for name in names if name in short} for module, names in used.items()}
+
+
+def _rename(tree: ast.AST, new: Mapping[str, str]) -> None:
     for node in ast.walk(tree):
         for field in _FIELDS:
             if getattr(node, field, None) in new:
@@ -72,29 +113,94 @@ def _names(tree: ast.AST) -> Iterator[str]:
     return (name for node in ast.walk(tree) for field in _FIELDS if (name := getattr(node, field, None)))
 
 
-def _defined(tree: ast.AST) -> Iterator[str]:
+def _looked_up(tree: ast.AST) -> Iterator[str]:
     for node in ast.walk(tree):
         match node:
-            case ast.FunctionDef(name) | ast.ClassDef(name) | ast.arg(name):
+            case ast.Attribute(_, name) | ast.alias(name) | ast.keyword(str(name)) | ast.FunctionDef(name):
                 yield name
+            case ast.ClassDef(body=body):
+                yield from (
+                    name for each in body if not isinstance(each, ast.FunctionDef) for name in _bound(each)
+                )
+
+
+def _offered(tree: ast.Module) -> Iterator[str]:
+    yield from _assigned(tree)
+    yield from (node.name for node in ast.walk(tree) if isinstance(node, ast.alias))
+
+
+def _assigned(tree: ast.AST) -> Iterator[str]:
+    for node in ast.walk(tree):
+        match node:
             case ast.Name(name, ast.Store()) | ast.Attribute(_, name, ast.Store()):
+                yield name
+            case ast.FunctionDef(name) | ast.arg(name):
                 yield name
 
 
 def _needed_as_written(tree: ast.Module) -> Iterator[str]:
-    """Those that may be looked up by a string, be another's, or be shown as the name of an error."""
+    """Classes, and what may be looked up by a string or be another's."""
     modules = {alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names}
     for node in ast.walk(tree):
         match node:
-            case ast.Constant(str(text)):
-                yield from text.split() if "\n" in text.strip() else [text]
-            case ast.keyword(str(name)):
+            case ast.ClassDef(name) | ast.keyword(str(name)):
                 yield name
-            case ast.ClassDef(name, [ast.Name(base)]) if base.endswith(("Exception", "Error")):
-                yield name
+            case ast.Constant(str(text)) if "\n" in text.strip() or " " not in text:
+                yield from re.findall(r"\w+", text)
             case ast.Import(aliases):
                 yield from (part for alias in aliases for part in alias.name.split("."))
             case ast.ImportFrom(str(module), aliases) if module.partition(".")[0] != "klik":
                 yield from (alias.name for alias in aliases)
             case ast.Attribute(ast.Name(owner), name) if owner in modules:
                 yield name
+
+
+def _outermost_functions(scope: ast.AST) -> Iterator[ast.FunctionDef]:
+    for node in ast.iter_child_nodes(scope):
+        if isinstance(node, ast.FunctionDef):
+            yield node
+        else:
+            yield from _outermost_functions(node)
+
+
+def _globals(scope: ast.AST) -> Iterator[str]:
+    """The names that a module binds outside its functions and classes, or by any import."""
+    yield from (
+        node.asname or node.name.split(".")[0] for node in ast.walk(scope) if isinstance(node, ast.alias)
+    )
+    for statement in ast.iter_child_nodes(scope):
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            yield statement.name
+        else:
+            yield from _bound(statement)
+
+
+def _bound(scope: ast.AST) -> Iterator[str]:
+    for node in ast.walk(scope):
+        match node:
+            case ast.Name(name, ast.Store()) | ast.arg(name) | ast.ExceptHandler(_, str(name)):
+                yield name
+
+
+def _shorten_locals(function: ast.FunctionDef, reserved: set[str | None]) -> None:
+    """A name gets the same new name in all nested scopes, so what hid or shared it still does."""
+    for node in ast.walk(function):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            reserved = reserved | {node.name}
+        if isinstance(node, ast.ClassDef):
+            reserved = reserved | set(_bound(node))
+        elif isinstance(node, ast.Global):
+            reserved = reserved | set(node.names)
+    letters = chain(string.ascii_lowercase, (letter + "_" for letter in string.ascii_lowercase))
+    old = (name for name in dict.fromkeys(_bound(function)) if name not in reserved)
+    new = dict(zip(old, (letter for letter in letters if letter not in reserved), strict=False))
+    for node in ast.walk(function):
+        match node:
+            case ast.Name():
+                node.id = new.get(node.id, node.id)
+            case ast.arg():
+                node.arg = new.get(node.arg, node.arg)
+            case ast.ExceptHandler(name=str(name)):
+                node.name = new.get(name, name)
+            case ast.Nonlocal():
+                node.names = [new.get(name, name) for name in node.names]

@@ -7,7 +7,7 @@ import sys
 import mido
 import pytest
 
-from circuitklik import bridge as bridge_module
+from circuitklik.bridge import bridge as bridge_module
 from circuitklik.bridge.boards import Board
 from circuitklik.errors import KlikError
 from circuitklik.midi.messages import Splitter

@@ -1,18 +1,24 @@
 import errno
 import os
 import shutil
+from functools import cache
 from types import SimpleNamespace
 
 import pytest
 
 from circuitklik.board import circuitpy
-from circuitklik.board.shipped import root, shipped_files
+from circuitklik.board.shipped import read_shipped, root
 from circuitklik.install import installer
-from circuitklik.install.compaction import compacted
+from circuitklik.install.firmware import drive_files
 from helpers.command_line import klik
 
 BOOT_OUT = "Adafruit CircuitPython 10.2.1 on 2026-05-13; Raspberry Pi Pico\nBoard ID:raspberry_pi_pico\n"
 PICO_DRIVE_KB = 1000
+
+
+@cache
+def for_a_pico(version="10.2.1"):
+    return drive_files("raspberry_pi_pico", version)
 
 
 def contents(folder):
@@ -46,28 +52,24 @@ def drive(mounts):
 
 
 @pytest.fixture
-def older(drive, tmp_path, monkeypatch):
+def older(drive):
     """A drive with another version on it."""
-    changed = ["code.py", "pipes/notechg.py", "lib/klik/loop.py", "pipes/gone.py", "lib/klik/gone/gone.py"]
-    source = lay(tmp_path / "older", dict.fromkeys(changed, "# older\n"))
-    with monkeypatch.context() as patch:
-        files = shipped_files() | {name: source / name for name in changed}
-        patch.setattr(installer, "shipped_files", lambda: files)
-        assert klik("install").code == 0
+    changed = ["code.py", "pipes/notechg.py", "lib/klik/pipe.mpy", "pipes/gone.py", "lib/klik/gone/gone.py"]
+    installer.install(drive, lambda *_: None, for_a_pico() | dict.fromkeys(changed, b"# older\n"))
     return drive
 
 
 def assert_installed(drive, but=()):
     found = contents(drive)
-    for name, data in compacted({name: path.read_bytes() for name, path in shipped_files().items()}).items():
+    for name, data in for_a_pico(circuitpy.version(drive)).items():
         assert name in but or found[name] == data, name
 
 
 def test_finds_the_drive_and_copies_a_firmware_that_plays(drive, make_sim):
     assert klik("install").code == 0
     files = {name for name, data in contents(drive).items() if data is not None}
-    assert files == {*shipped_files(), "boot_out.txt", ".klik-installed"}
-    assert "lib/adafruit_midi/note_on.py" in files
+    assert files == {*for_a_pico(), "boot_out.txt", ".klik-installed"}
+    assert "lib/adafruit_midi/note_on.mpy" in files
     assert make_sim(drive).send("jack3", "90 3C 40") == {"cable3": "90 3C 40"}
 
 
@@ -97,7 +99,7 @@ def test_an_update_keeps_what_is_the_users_and_removes_what_was_ours(older):
 
 
 @pytest.mark.parametrize(
-    "name", ["code.py", "code.txt", "pipes/notechg.py", "pipes/gone.py", "lib/klik/loop.py", "lib/klik/x.py"]
+    "name", ["code.py", "code.txt", "pipes/notechg.py", "pipes/gone.py", "lib/klik/pipe.mpy", "lib/klik/x.py"]
 )
 def test_an_edited_file_is_kept_as_a_copy(older, name):
     lay(older, {name: "# mine\n"})
@@ -122,7 +124,7 @@ def test_firmware_copied_by_hand_is_updated(older):
     klik("install")
     assert_installed(older)
     assert (older / "klik-backup/pipes/notechg.py").exists()
-    assert not (older / "klik-backup/lib/klik/loop.py").exists()
+    assert not (older / "klik-backup/lib/klik/pipe.mpy").exists()
     assert not (older / "lib/klik/gone").exists()
 
 
@@ -138,7 +140,7 @@ def test_the_record_cannot_remove_what_lies_elsewhere(drive):
 
 def test_a_reload_while_copying_never_runs_parts_of_two_versions(older):
     seen = []
-    installer.install(older, lambda *_: seen.append(contents(older)))
+    installer.install(older, lambda *_: seen.append(contents(older)), for_a_pico())
     whole = [{**files, ".klik-installed": None} for files in (seen[0], contents(older))]
     between = [files for files in seen if {**files, ".klik-installed": None} not in whole]
     assert between
@@ -147,7 +149,7 @@ def test_a_reload_while_copying_never_runs_parts_of_two_versions(older):
 
 def test_a_drive_with_too_little_room_is_left_alone(drive, monkeypatch):
     before = contents(drive)
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=200_000))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100_000))
     assert "is too full: delete" in klik("install").failure
     assert contents(drive) == before
 
@@ -226,3 +228,32 @@ def test_places_that_are_no_drive(tmp_path):
     assert "is not a drive or a folder" in klik("install", tmp_path / "typo").failure
     assert "is where the firmware is copied from" in klik("install", root()).failure
     assert "the same name" in klik("install", lay(tmp_path, {"lib": "a file"})).failure
+
+
+@pytest.mark.parametrize(
+    ("version", "suffix"),
+    [("10.2.0", ".mpy"), ("10.2.1", ".mpy"), ("10.2.0-rc.0", ".py"), ("10.3.0", ".py"), ("11.0.0", ".py")],
+)
+def test_only_a_checked_circuitpython_gets_compiled_files(drive, version, suffix):
+    out = klik("install", lay(drive, {"boot_out.txt": BOOT_OUT.replace("10.2.1", version)})).out
+    assert {path.suffix for path in (drive / "lib").rglob("*.*")} == {suffix}
+    assert (f"not checked on CircuitPython {version}" in out) == (suffix == ".py")
+    assert all(path.read_bytes().startswith(b"C\x06") for path in drive.rglob("*.mpy"))
+    assert (drive / "pipes/echo.py").read_bytes() == read_shipped()["pipes/echo.py"]
+
+
+def test_source_copied_by_hand_leaves_nothing_behind(drive, mounts):
+    files = {name: data.decode() for name, data in read_shipped().items()}
+    others = ["gone/gone.py", "gone/.DS_Store", "gone.mpy", "__pycache__/pipe.cpython-311.pyc"]
+    lay(drive, files | {f"lib/klik/{name}": "old" for name in others})
+    (drive / "lib/klik/pipe").mkdir()
+    fresh = lay(mounts / "fresh", {"boot_out.txt": BOOT_OUT})
+    assert klik("install", drive).code == klik("install", fresh).code == 0
+    assert contents(drive) == contents(fresh)
+
+
+def test_a_compiled_drive_is_checked_and_simulated_with_its_own_files(drive, make_sim):
+    klik("install")
+    lay(drive, {"settings.toml": '[jack1]\nslot = 1\n[slot1]\npipes = ["NOTECHG up 12"]\n'})
+    assert "has no mistakes" in klik("check", drive).out
+    assert make_sim(drive).send("jack1", "90 3C 40") == {"cable1": "90 48 40"}

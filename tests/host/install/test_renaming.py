@@ -8,26 +8,41 @@ import pytest
 from circuitklik.board.shipped import shipped_files
 from circuitklik.install import renaming
 from circuitklik.install.compaction import compacted
+from circuitklik.install.firmware import drive_files
 
 PACKAGES = Path(sysconfig.get_path("purelib"))
 
 
 def renamed(source, other="", public=""):
-    tree = ast.parse(source)
-    renaming.rename({"lib/klik/one.py": tree}, [ast.parse(other)], [ast.parse(public)])
+    files = {"lib/klik/one.py": source, "lib/klik/pipe.py": public, "pipes/other.py": other}
+    tree = ast.parse(compacted({name: text.encode() for name, text in files.items()})["lib/klik/one.py"])
     return ast.unparse(tree)
 
 
-def names_in(source):
-    return set(renaming._names(ast.parse(source)))
-
-
-def test_our_names_become_circuitpythons_and_the_meaning_stays():
-    source = "class Thing:\n def grow(me):\n  me.girth = 7\n  return me\nprint(Thing().grow().girth)"
+def test_classes_keep_their_names_and_the_rest_become_numbers():
+    source = "class Thing:\n def grow(self):\n  self.girth = 7\n  return self\nprint(Thing().grow().girth)"
     text, printed = renamed(source), []
     exec(text, {"print": printed.append})
     assert printed == [7]
-    assert names_in(text) - {"print", "me"} <= renaming.circuitpython_names()
+    assert text.endswith("print(Thing()._2()._1)")
+
+
+def test_a_class_and_its_bases_in_other_files_share_no_short_name():
+    sources = {
+        "top": "class Top:\n girth = 1",
+        "middle": "class Middle(Top):\n breadth = 2",
+        "bottom": "class Bottom(Middle):\n deepness = 3",
+    }
+    scope = {}
+    for source in compacted(
+        {f"lib/klik/{name}.py": text.encode() for name, text in sources.items()}
+    ).values():
+        exec(source, scope)
+    assert sorted(getattr(scope["Bottom"], name) for name in dir(scope["Bottom"]) if name[1] != "_") == [
+        1,
+        2,
+        3,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -37,6 +52,7 @@ def test_our_names_become_circuitpythons_and_the_meaning_stays():
         ("girth = 1", {"public": "def girth(): pass"}),
         ("a.girth = getattr(a, 'girth')", {}),
         ("def girth(): pass\nT = 'a girth\\nb c'", {}),
+        ("def girth(): pass\nT = 'klik.one.girth'", {}),
         ("import board\na.girth = board.girth", {}),
         ("from os import girth\na.girth = 1", {}),
         ("a.girth = f(girth=1)", {}),
@@ -48,7 +64,7 @@ def test_names_that_others_know_stay(source, options):
     assert renamed(source, **options) == ast.unparse(ast.parse(source))
 
 
-def test_the_borrowed_names_are_all_in_circuitpythons_stubs():
+def test_the_built_in_names_are_all_in_circuitpythons_stubs():
     stubs = [*PACKAGES.glob("*-stubs/**/*.pyi"), *PACKAGES.glob("board_definitions/raspberry_pi_pico/*.pyi")]
     words = {word for stub in stubs for word in re.findall(r"\w+", stub.read_text("utf-8"))}
     assert renaming.circuitpython_names() - words == set()
@@ -57,7 +73,7 @@ def test_the_borrowed_names_are_all_in_circuitpythons_stubs():
 def test_no_name_of_a_hardware_module_that_the_firmware_uses_is_lost():
     files = {name: path.read_bytes() for name, path in shipped_files().items()}
     firmware = [name for name in files if name.startswith("lib/klik/")]
-    shortened = compacted(files)
+    shortened = drive_files(None, None)
 
     def attributes(sources):
         trees = [ast.parse(sources[name]) for name in firmware]

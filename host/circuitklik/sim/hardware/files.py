@@ -6,7 +6,7 @@ import posixpath
 from collections.abc import Mapping
 from pathlib import Path
 
-from circuitklik.board.shipped import shipped_files
+from circuitklik.board.shipped import FIRMWARE, SCRIPTS, read_shipped
 from circuitklik.errors import KlikError
 
 CAPACITY = 1024 * 1024
@@ -51,11 +51,14 @@ class Files:
 
 
 def read_drive(folder: Path | None) -> dict[str, bytes]:
-    """The shipped files with `folder` laid over them, or `folder` alone if it has the firmware's source."""
+    """The shipped files with `folder` laid over them, or `folder` alone if it has the firmware's source.
+
+    The simulator cannot run .mpy files, so the shipped source stands in for a compiled firmware.
+    """
     own = {} if folder is None else _read_folder(folder)
-    if any(name.lower() == "code.py" for name in own) and "lib/klik/main.mpy" not in own:
-        return own
-    return {name: path.read_bytes() for name, path in shipped_files().items()} | own
+    if any(name.startswith(FIRMWARE) and name.endswith(".mpy") for name in own):
+        own = {name: data for name, data in own.items() if not name.startswith((FIRMWARE, *SCRIPTS))}
+    return own if any(name.lower() == "code.py" for name in own) else read_shipped() | own
 
 
 def _read_folder(folder: Path) -> dict[str, bytes]:

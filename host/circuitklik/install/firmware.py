@@ -1,0 +1,62 @@
+"""The files that a given board gets: compiled where that is safe, and shortened where RAM is scarce."""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+
+from circuitklik.board.shipped import FIRMWARE, read_shipped
+from circuitklik.errors import KlikError
+from circuitklik.install.compaction import Compacted, compact, module_of
+from circuitklik.install.compilation import CHECKED_VERSIONS, compiled
+from circuitklik.writing import write_whole
+
+_HAS_RAM_TO_SPARE = re.compile(r"pico(_plus)?2|rp2350")
+_FILE_OR_SHORT_NAME = re.compile(r'File "([^"]+)"|(?<![\w.])_\d+\b')
+
+
+def can_compile_for(version: str | None) -> bool:
+    return bool(CHECKED_VERSIONS.fullmatch(version or ""))
+
+
+def drive_files(board_id: str | None, version: str | None, compiler: Path | None = None) -> dict[str, bytes]:
+    """What `klik install` writes, by name. A board that is not known to be larger is taken for a Pico."""
+    files = read_shipped()
+    save_ram = not _HAS_RAM_TO_SPARE.search(board_id or "")
+    will_compile = compiler is not None or can_compile_for(version)
+    if save_ram or will_compile:
+        files = _compact(files, save_ram).files
+    return compiled(files, compiler, save_ram) if will_compile else files
+
+
+def with_real_names(console: str) -> str:
+    """A Pico's tracebacks, with each short name read as in the file that was last named before it."""
+    real_names = _compact(read_shipped(), True).real_names
+    in_file: dict[str, str] = {}
+
+    def replace(found: re.Match[str]) -> str:
+        nonlocal in_file
+        if found[1]:
+            in_file = real_names.get(module_of(found[1]), {})
+        return in_file.get(found[0], found[0])
+
+    return _FILE_OR_SHORT_NAME.sub(replace, console)
+
+
+def _compact(files: dict[str, bytes], shorten_names: bool) -> Compacted:
+    """Rewriting takes seconds, so the last result is kept in the user's cache, with a digest of its inputs."""
+    tools = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.*"))]
+    digest = hashlib.sha256(repr((files, tools)).encode()).hexdigest()
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "circuitklik")
+    cache = folder / ("shortened.json" if shorten_names else "stripped.json")
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        sources, real_names = json.loads(cache.read_bytes())[digest]
+        return Compacted(files | {name: text.encode() for name, text in sources.items()}, real_names)
+    result = compact(files, shorten_names)
+    sources = {name: data.decode() for name, data in result.files.items() if name.startswith(FIRMWARE)}
+    with contextlib.suppress(OSError, KlikError):
+        folder.mkdir(parents=True, exist_ok=True)
+        write_whole(cache, json.dumps({digest: [sources, result.real_names]}).encode())
+    return result

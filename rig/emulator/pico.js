@@ -1,18 +1,17 @@
-/** @import { ResetCause } from "./chip.js" */
+/** @import { Chip, ResetCause } from "./chip.js" */
 /** @import { Files } from "./images.js" */
 /** @import { Stream } from "./usb/host.js" */
 import { GPIOPinState } from "rp2040js";
-import { Chip } from "./chip.js";
-import { CYCLE_NANOS } from "./cpu/fast-core.js";
-import { DRIVE_BYTES, DRIVE_OFFSET, driveImage, firmwareImage } from "./images.js";
+import { DRIVE_OFFSET } from "./addresses.js";
+import { driveImage, readFromDrive, readUf2 } from "./images.js";
+import { MainLoop } from "./main-loop.js";
 import { FRAME_BITS, frameLevel, MIDI_BIT_NANOS, SerialReader } from "./serial.js";
 import { snapshot } from "./snapshot.js";
 import { UsbHost } from "./usb/host.js";
 
 const SLICE_NANOS = 100e3;
+const LONG_SLICE_NANOS = 1e6;
 const LED_PIN = 25;
-const DOZE_SLOWDOWN = 25;
-const LONGEST_PASS_NANOS = 1e6;
 
 /** What has left the board. Times are microseconds since the Pico was made. */
 export class Output {
@@ -32,7 +31,7 @@ export class Output {
   }
 }
 
-/** A Raspberry Pi Pico that runs a real CircuitPython, with a USB host, and a MIDI jack on any pin. */
+/** A Raspberry Pi Pico or Pico 2 that runs a real CircuitPython, with a USB host, and a MIDI jack on any pin. */
 export class Pico {
   output = new Output();
   /** Set one false for a host that stops reading. @type {Record<Stream, boolean>} */
@@ -46,16 +45,20 @@ export class Pico {
 
   /**
    * @param {object} options
-   * @param {string} options.uf2 CircuitPython for the Raspberry Pi Pico
+   * @param {string} options.uf2 CircuitPython, which says by its family ID which board this is
    * @param {string} [options.drive] a folder to copy to CIRCUITPY
    * @param {Files} [options.files] more files, over the folder's
    * @param {boolean} [options.usb] false for a charger in place of the host
    * @param {boolean} [options.powerOn] true adds the second in which CircuitPython waits for the safe-mode button
    */
   constructor({ uf2, drive, files, usb = true, powerOn = false }) {
-    this.plugged = usb;
-    this.chip = new Chip(Buffer.concat([firmwareImage(uf2), driveImage({ folder: drive, files })]), powerOn);
-    this.host = this.#connect();
+    const { board, image } = readUf2(uf2);
+    this.board = board;
+    this.powerOn = powerOn;
+    const flash = Buffer.concat([image, driveImage(board.driveBytes, { folder: drive, files })]);
+    this.chip = board.makeChip(flash, powerOn);
+    this.loop = new MainLoop(this.chip);
+    this.host = this.#connect(usb);
   }
 
   /** Emulated microseconds, counted on through resets. */
@@ -71,29 +74,20 @@ export class Pico {
     const end = this.epochNanos + this.chip.clock.nanos + ms * 1e6;
     while (this.chip.clock.nanos < end - this.epochNanos) {
       if (done?.()) return true;
-      const stop = Math.min(end - this.epochNanos, this.chip.clock.nanos + SLICE_NANOS);
+      if (this.host.job || Object.values(this.host.unsent).some((queue) => queue.length)) this.loop.wake();
+      const stop = Math.min(
+        end - this.epochNanos,
+        this.chip.clock.nanos + (done ? SLICE_NANOS : LONG_SLICE_NANOS),
+      );
       this.chip.runUntil(stop);
       if (this.chip.halted) this.#reset(this.chip.halted);
     }
     return Boolean(done?.());
   }
 
-  /** For how long a loop has polled the first UART with no stall, such as an import or a collection. */
+  /** For how long the firmware's loop has gone round with no stall, such as an import or a collection. */
   get steadyMs() {
-    return this.chip.uarts[0].steadyNanos / 1e6;
-  }
-
-  /**
-   * Lets a long wait pass for less work, by slowing the processor for as long as it only polls the first UART.
-   * @param {number} ms
-   */
-  doze(ms) {
-    this.run(ms, () => {
-      const { chip } = this;
-      const polling = chip.clock.nanos - chip.uarts[0].polledAt < DOZE_SLOWDOWN * LONGEST_PASS_NANOS;
-      chip.cycleNanos = polling ? CYCLE_NANOS * DOZE_SLOWDOWN : CYCLE_NANOS;
-    });
-    this.chip.cycleNanos = CYCLE_NANOS;
+    return this.loop.steadyNanos / 1e6;
   }
 
   /** Runs until the console has shown some text since the last `take`. @param {string} text */
@@ -116,7 +110,8 @@ export class Pico {
 
   /** Queues bytes from the host: for "midi", event packets of four. @param {Stream} stream @param {Iterable<number>} bytes */
   send(stream, bytes) {
-    for (const byte of bytes) this.#host.unsent[stream].push(byte);
+    if (!this.host.plugged) throw new Error("no USB host is plugged in");
+    for (const byte of bytes) this.host.unsent[stream].push(byte);
   }
 
   /**
@@ -139,53 +134,70 @@ export class Pico {
     });
     if (bits) alarm.schedule(start - chip.clock.nanos);
     this.jackBusyUntil[pin] = start + bits * bitNanos;
+    this.loop.wake(this.jackBusyUntil[pin]);
     return (this.epochNanos + this.jackBusyUntil[pin]) / 1000;
   }
 
-  /** Saves files on the drive over USB, and runs until they are written. @param {Files} files */
+  /**
+   * Saves files on the drive over USB, and runs until they are written. CircuitPython erases and programs its flash
+   * for that, with interrupts off.
+   * @param {Files} files
+   */
   save(files) {
-    const before = Buffer.from(this.chip.mcu.flash.subarray(DRIVE_OFFSET, DRIVE_OFFSET + DRIVE_BYTES));
-    const host = this.#host;
-    host.writeDrive(before, driveImage({ base: before, files }));
-    if (!this.run(30000, () => !host.job))
+    const before = this.#drive;
+    this.host.writeDrive(before, driveImage(before, { files }));
+    if (!this.run(30000, () => !this.host.job))
       throw new Error("CircuitPython did not finish a write to its drive");
   }
 
+  /** The text of a file on the drive, as far as it has reached the flash. @param {string} name */
+  readFile(name) {
+    return readFromDrive(this.#drive, name);
+  }
+
+  /** Plugs the host in or out, while the board keeps its power. @param {boolean} plugged */
+  plug(plugged) {
+    this.host.plug(plugged);
+    this.loop.wake();
+  }
+
   /** Cuts the power with no warning, and restores it. @param {boolean} usb whether a host is there afterwards */
-  powerCycle(usb = this.plugged) {
-    this.plugged = usb;
-    this.#start(new Chip(this.chip.mcu.flash, true));
+  powerCycle(usb = this.host.plugged) {
+    this.powerOn = true;
+    this.#start(this.board.makeChip(this.chip.mcu.flash, true), usb);
   }
 
   /** Returns a function that brings the board back to this moment, any number of times. */
   snapshot() {
-    if (this.host?.job) throw new Error("no snapshot while the host enumerates or writes to the drive");
+    if (this.host.job) throw new Error("no snapshot while the host enumerates or writes to the drive");
     return snapshot(this);
   }
 
-  get #host() {
-    if (!this.host) throw new Error("no USB host is plugged in");
-    return this.host;
+  get #drive() {
+    return Buffer.from(this.chip.mcu.flash.subarray(DRIVE_OFFSET, DRIVE_OFFSET + this.board.driveBytes));
   }
 
   /** @param {ResetCause} cause */
   #reset(cause) {
     this.output.resets.push({ us: this.us, cause });
-    const next = this.chip.restarted();
+    const next = this.board.makeChip(this.chip.mcu.flash, this.powerOn);
+    next.inherit(this.chip);
     if (cause === "bootloader") next.stalledUntil = Infinity;
-    this.#start(next);
+    this.#start(next, this.host.plugged);
   }
 
-  /** @param {Chip} chip */
-  #start(chip) {
+  /** @param {Chip} chip @param {boolean} usb */
+  #start(chip, usb) {
     this.epochNanos += this.chip.clock.nanos;
     this.jackBusyUntil = {};
     this.chip = chip;
-    this.host = this.#connect();
+    this.loop = Object.assign(new MainLoop(chip), { dozing: this.loop.dozing });
+    this.host = this.#connect(usb);
     for (const listener of this.onStart) listener(chip);
   }
 
-  #connect() {
+  /** @param {boolean} usb */
+  #connect(usb) {
     const { chip } = this;
     for (const uart of chip.uarts) uart.onSent = (byte) => this.#jackOut(uart.outputPin, byte, this.us);
     /** In a property, for snapshots to find. */
@@ -200,15 +212,18 @@ export class Pico {
         pin.addListener((state) => state === GPIOPinState.Low && reader.fell(MIDI_BIT_NANOS));
         return reader;
       });
-    if (!this.plugged) return undefined;
-    return new UsbHost(chip, this.reading, (stream, bytes) => {
+    const host = new UsbHost(chip, this.reading, (stream, bytes) => {
+      this.loop.wake();
       if (stream !== "midi") this.output[stream].push(...bytes);
       else while (bytes.length) this.output.midi.push({ us: this.us, packet: bytes.splice(0, 4) });
     });
+    host.plug(usb);
+    return host;
   }
 
   /** @param {number} pin @param {number} byte @param {number} us */
   #jackOut(pin, byte, us) {
+    this.loop.wake();
     this.output.jacks[pin] ??= [];
     this.output.jacks[pin].push({ us, byte });
   }

@@ -1,44 +1,47 @@
-/** @import { RP2040, RPPIO, StateMachine } from "rp2040js" */
-import { FIFO } from "rp2040js";
-import { CYCLE_NANOS } from "./cpu/fast-core.js";
+/** @import { RPPIO, StateMachine } from "rp2040js" */
+/** @import { Chip } from "./chip.js" */
 
-const SHIFT_CONTROL = 8;
-const INSTRUCTION = 16;
+export const INSTRUCTION = 16;
 const FIRST_TIMER_REQUEST = 0x3b;
 
 /**
- * rp2040js runs PIO on the wall clock and never joins FIFOs. This paces each state machine by its divider in
- * emulated time, and has DMA look at its request line when it transfers.
- * @param {RP2040} mcu
+ * The libraries step PIO on the wall clock, or in every cycle. This wakes each state machine only for its next
+ * instruction, in emulated time, and has DMA look at its request line when it transfers.
+ * @param {Chip} chip
+ * @param {new (chip: Chip, pio: RPPIO, machine: StateMachine) => Pacer} ChipsPacer
  */
-export function pacePio(mcu) {
-  for (const channel of mcu.dma.channels) {
+export function pacePio(chip, ChipsPacer) {
+  const { dma, pio: blocks } = chip.mcu;
+  for (const channel of dma.channels) {
     channel["transferAlarm"].callback = () => {
-      const requested = mcu.dma.dreq[channel.treq] || channel.treq >= FIRST_TIMER_REQUEST;
+      const requested = dma.dreq[channel.treq] || channel.treq >= FIRST_TIMER_REQUEST;
       if (channel.active && requested) channel.transfer();
     };
   }
-  return mcu.pio.flatMap((pio) => {
-    const pacers = pio.machines.map((machine) => new Pacer(mcu, pio, machine));
+  return blocks.flatMap((pio) => {
+    const pacers = pio.machines.map((machine) => new ChipsPacer(chip, pio, machine));
     const write = pio.writeUint32.bind(pio);
     pio.run = () => {};
     pio.writeUint32 = (offset, value) => {
       write(offset, value);
+      pio.checkChangedPins();
       for (const pacer of pacers) pacer.startIfReady();
     };
     return pacers;
   });
 }
 
-class Pacer {
+/** Paces one state machine by its divider. Each chip has a subclass, as the libraries count cycles differently. */
+export class Pacer {
   scheduled = false;
   stepping = false;
 
-  /** @param {RP2040} mcu @param {RPPIO} pio @param {StateMachine} machine */
-  constructor(mcu, pio, machine) {
+  /** @param {Chip} chip @param {RPPIO} pio @param {StateMachine} machine */
+  constructor({ clock, cycleNanos }, pio, machine) {
     this.pio = pio;
     this.machine = machine;
-    this.alarm = mcu.clock.createAlarm(() => this.#step());
+    this.cycleNanos = cycleNanos;
+    this.alarm = clock.createAlarm(() => this.#step());
 
     const checkWait = machine.checkWait.bind(machine);
     machine.checkWait = () => {
@@ -46,24 +49,31 @@ class Pacer {
       checkWait();
       if (!waited || machine.waiting || this.stepping || !machine.enabled) return;
       const period = this.#period;
-      this.#schedule(period - (mcu.clock.nanos % period) + (1 + Math.max(0, machine.waitDelay)) * period);
+      this.#schedule(period - (clock.nanos % period) + this.cyclesAfterWait() * period);
     };
+  }
 
-    const write = machine.writeUint32.bind(machine);
-    machine.writeUint32 = (offset, value) => {
-      if (offset === SHIFT_CONTROL && (value ^ machine.shiftCtrl) >>> 30) this.#joinFifos(value >>> 30);
-      if (offset === INSTRUCTION) machine.waiting = false;
-      write(offset, value);
-      pio.checkChangedPins();
-    };
+  /** The system's cycles in one of the machine's. @abstract @returns {number} */
+  divider() {
+    throw new Error("a subclass gives the divider");
+  }
+
+  /** Executes one instruction, and gives its cycles. @abstract @returns {number} */
+  execute() {
+    throw new Error("a subclass executes the instruction");
+  }
+
+  /** The cycles from the end of a wait to the next instruction. @abstract @returns {number} */
+  cyclesAfterWait() {
+    throw new Error("a subclass gives the delay");
   }
 
   startIfReady() {
-    if (this.machine.enabled && !this.scheduled && !this.machine.waiting) this.#schedule(CYCLE_NANOS);
+    if (this.machine.enabled && !this.scheduled && !this.machine.waiting) this.#schedule(this.cycleNanos);
   }
 
   get #period() {
-    return ((this.machine.clockDivInt || 65536) + this.machine.clockDivFrac / 256) * CYCLE_NANOS;
+    return this.divider() * this.cycleNanos;
   }
 
   /** @param {number} nanos */
@@ -76,19 +86,10 @@ class Pacer {
     const { machine } = this;
     this.scheduled = false;
     if (!machine.enabled || machine.waiting) return;
-    const before = machine.cycles;
     this.stepping = true;
-    machine.step();
+    const cycles = this.execute();
     this.stepping = false;
     this.pio.checkChangedPins();
-    if (!machine.waiting) this.#schedule((machine.cycles - before) * this.#period);
-  }
-
-  /** @param {number} join 1 gives all eight entries to sending, 2 to receiving */
-  #joinFifos(join) {
-    const sendEntries = [4, 8, 0, 4][join];
-    Object.assign(this.machine, { txFIFO: new FIFO(sendEntries), rxFIFO: new FIFO(8 - sendEntries) });
-    this.machine["updateDMATx"]();
-    this.machine["updateDMARx"]();
+    if (!machine.waiting) this.#schedule(cycles * this.#period);
   }
 }

@@ -19,10 +19,23 @@ function send(input, bytes) {
   return pico.us;
 }
 
+function status() {
+  const { host } = pico;
+  return {
+    us: pico.us,
+    steadyMs: pico.steadyMs,
+    calmMs: pico.loop.calmNanos / 1e6,
+    unsent: Object.values(host.unsent).reduce((sum, queue) => sum + queue.length, 0),
+    cables: host.descriptors?.ports.outputs.length ?? 0,
+    channels: host.endpoints.map(({ channel }) => channel),
+  };
+}
+
 /** @type {Record<string, (...args: any[]) => unknown>} */
 const COMMANDS = {
   start(options) {
     pico = new Pico(options);
+    return pico.board.name;
   },
   send,
   /** @param {[Input, number[]][][]} rounds @param {number} gapUs */
@@ -35,14 +48,27 @@ const COMMANDS = {
     });
   },
   run: (ms) => pico.run(ms),
-  doze: (ms) => pico.doze(ms),
-  steadyMs: () => pico.steadyMs,
+  setDozing(dozing) {
+    pico.loop.dozing = dozing;
+    pico.loop.wake();
+  },
+  status,
+  step(ms) {
+    pico.run(ms);
+    return [pico.take(), status()];
+  },
+  takeLongestStopMs() {
+    const ms = pico.loop.longestStopNanos / 1e6;
+    pico.loop.longestStopNanos = 0;
+    return ms;
+  },
   take: () => pico.take(),
-  now: () => pico.us,
-  unsent: () => Object.values(pico.host?.unsent ?? {}).reduce((sum, queue) => sum + queue.length, 0),
-  descriptors: () => pico.host?.descriptors,
+  descriptors: () => pico.host.descriptors,
   setReading: (stream, reading) => Object.assign(pico.reading, { [stream]: reading }),
   save: (files) => pico.save(files),
+  readFile: (name) => pico.readFile(name),
+  pad: (pin) => pico.chip.pad(pin),
+  plug: (plugged) => pico.plug(plugged),
   powerCycle: (usb) => pico.powerCycle(usb),
   snapshot: () => restorers.push(pico.snapshot()) - 1,
   restore: (index) => restorers[index](),

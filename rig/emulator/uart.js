@@ -1,6 +1,5 @@
 /** @import { RP2040 } from "rp2040js" */
 import { BasePeripheral } from "rp2040js";
-import { CYCLE_NANOS } from "./cpu/fast-core.js";
 
 const DATA = 0x00;
 const FLAGS = 0x18;
@@ -16,27 +15,25 @@ const CLEAR_INTERRUPTS = 0x44;
 const RECEIVE_LEVEL = 1 << 4;
 const RECEIVE_TIMEOUT = 1 << 6;
 const FIFO_BYTES = 32;
-const FIRST_IRQ = 20;
 const UART_FUNCTION = 2;
-const STALL_NANOS = 3e6;
 
-/** A PL011 with its FIFOs, its pace on the wire and its two receive interrupts, which rp2040js's lacks. */
+/** A PL011 with its FIFOs, its pace on the wire and its two receive interrupts, which the libraries' lack. */
 export class Uart extends BasePeripheral {
   /** @type {number[]} */ received = [];
   /** @type {number[]} */ unsent = [];
   /** The byte on the wire. @type {number | undefined} */ sending;
   /** @type {Record<number, number>} */ registers = {};
   interrupts = 0;
-  /** When the processor last looked for input, and when it last did so after a stall. */
-  polledAt = -Infinity;
-  resumedAt = 0;
+  /** Called when the processor looks at the flags. @type {(() => void) | undefined} */ onPoll;
   /** @type {((byte: number) => void) | undefined} */ onStartBit;
   /** @type {((byte: number) => void) | undefined} */ onSent;
 
-  /** @param {RP2040} mcu @param {number} index */
-  constructor(mcu, index) {
+  /** @param {RP2040} mcu @param {number} index @param {number} irq @param {number} cycleNanos */
+  constructor(mcu, index, irq, cycleNanos) {
     super(mcu, `UART${index}`);
     this.index = index;
+    this.irq = irq;
+    this.cycleNanos = cycleNanos;
     this.sentAlarm = mcu.clock.createAlarm(() => {
       this.onSent?.(this.sending ?? 0);
       this.sending = undefined;
@@ -60,13 +57,7 @@ export class Uart extends BasePeripheral {
   }
 
   get bitNanos() {
-    return (this.registers[BAUD_INTEGER] + this.registers[BAUD_FRACTION] / 64) * 16 * CYCLE_NANOS;
-  }
-
-  /** For how long the processor has looked for input with no stall; 0 during one. */
-  get steadyNanos() {
-    const { nanos } = this.rp2040.clock;
-    return nanos - this.polledAt > STALL_NANOS ? 0 : nanos - this.resumedAt + 1;
+    return (this.registers[BAUD_INTEGER] + this.registers[BAUD_FRACTION] / 64) * 16 * this.cycleNanos;
   }
 
   /** The GPIO that it sends on, or -1. */
@@ -122,8 +113,7 @@ export class Uart extends BasePeripheral {
   }
 
   #poll() {
-    if (!this.steadyNanos) this.resumedAt = this.rp2040.clock.nanos;
-    this.polledAt = this.rp2040.clock.nanos;
+    this.onPoll?.();
     const busy = this.sending === undefined ? 0 : 1 << 3;
     const receiveEmpty = this.received.length ? 0 : 1 << 4;
     const sendFull = this.unsent.length < FIFO_BYTES ? 0 : 1 << 5;
@@ -149,6 +139,6 @@ export class Uart extends BasePeripheral {
   }
 
   #signal() {
-    this.rp2040.setInterrupt(FIRST_IRQ + this.index, !!(this.interrupts & this.registers[INTERRUPT_MASK]));
+    this.rp2040.setInterrupt(this.irq, !!(this.interrupts & this.registers[INTERRUPT_MASK]));
   }
 }

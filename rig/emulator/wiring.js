@@ -53,7 +53,6 @@ class End {
 
   /** @param {Chip} chip */
   #attach(chip) {
-    chip.punctual = true;
     chip.mcu.gpio[this.pin].addListener((state) => this.#drive(state !== GPIOPinState.Low, 0));
     for (const uart of chip.uarts) {
       const others = uart.onStartBit;

@@ -1,23 +1,28 @@
 // The emulator's own checks. tests/pico/test_emulator.py runs them, with UF2 set.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { readUf2 } from "../emulator/images.js";
 import { Pico, runTogether, wire } from "../emulator/index.js";
 import { freeHeap } from "../emulator/inspect/free-heap.js";
 import { Profiler } from "../emulator/inspect/profiler.js";
 
+const uf2 = `${process.env.UF2}`;
+const isPico2 = readUf2(uf2).board.name === "Pico 2";
 const AWAIT_HOST = "import supervisor\nwhile not supervisor.runtime.serial_connected: pass\n";
 
 /** @param {string} code */
-const running = (code) => new Pico({ uf2: `${process.env.UF2}`, files: { "code.py": AWAIT_HOST + code } });
+const running = (code) => new Pico({ uf2, files: { "code.py": AWAIT_HOST + code } });
 
-test("sleep memory and the cause of a reset outlast it, but not a power cut", () => {
+test("the watchdog's notes and the cause of a reset outlast it, but not a power cut", () => {
   const pico = running(`
-import alarm, microcontroller as m, watchdog
-alarm.sleep_memory[0] += 1
-print("start", alarm.sleep_memory[0], str(m.cpu.reset_reason).split(".")[-1])
+import memorymap, microcontroller as m, watchdog
+notes = memorymap.AddressRange(start=${isPico2 ? "0x400D800C" : "0x4005800C"}, length=4)
+starts = notes[0:4][0] + 1
+notes[0:4] = bytes([starts, 0, 0, 0])
+print("start", starts, str(m.cpu.reset_reason).split(".")[-1])
 m.watchdog.timeout = 0.1
-if alarm.sleep_memory[0] == 1: m.watchdog.mode = watchdog.WatchDogMode.RESET
-if alarm.sleep_memory[0] == 2:
+if starts == 1: m.watchdog.mode = watchdog.WatchDogMode.RESET
+if starts == 2:
     import time; time.sleep(0.1); m.reset()
 while True: pass`);
   pico.expect("start 2 WATCHDOG");
@@ -95,6 +100,60 @@ test("a file saved over USB reloads the code", () => {
   pico.expect("second");
 });
 
+test("a pad shows its pull-up and its drive", () => {
+  const pico = running(`import board, digitalio
+pin = digitalio.DigitalInOut(board.GP1)
+pin.pull = digitalio.Pull.UP
+out = digitalio.DigitalInOut(board.GP2)
+out.switch_to_output()
+print("ready")
+while True: pass`);
+  pico.expect("ready");
+  assert.deepEqual([pico.chip.pad(1).pullUp, pico.chip.pad(2).pullUp], [true, false]);
+  assert.deepEqual([pico.chip.pad(1).milliamps, pico.chip.pad(2).milliamps], [4, 12]);
+});
+
+test("the board sees the host go and come back", () => {
+  const pico = running(`print("ready")
+while supervisor.runtime.usb_connected: pass
+while not supervisor.runtime.serial_connected or not supervisor.runtime.usb_connected: pass
+print("back")`);
+  pico.expect("ready");
+  assert.equal(pico.host.descriptors?.ports.inputs.length, 1);
+  pico.plug(false);
+  pico.run(10);
+  pico.plug(true);
+  pico.expect("back", 500);
+  assert.equal(pico.host.enumerations, 2);
+});
+
+test("the host never sees a device that drops its pull-up within the debounce", () => {
+  const code = `import memorymap, time
+usb = memorymap.AddressRange(start=0x50110000, length=0x4000)
+usb[0x304C:0x3050] = bytes([0, 0, 1, 0])
+time.sleep(0.5)
+usb[0x204C:0x2050] = bytes([0, 0, 1, 0])`;
+  const pico = new Pico({ uf2, files: { "code.py": code } });
+  assert.ok(pico.run(5000, () => pico.host.device.pulledUp));
+  pico.run(600);
+  assert.equal(pico.host.enumerations, 0);
+  pico.run(300);
+  assert.equal(pico.host.enumerations, 1);
+});
+
+test("a write to the drive holds interrupts off for longer than a UART's FIFO lasts", () => {
+  const pico = running(`import board, busio
+supervisor.runtime.autoreload = False
+uart = busio.UART(board.GP0, board.GP1, baudrate=31250, timeout=1, receiver_buffer_size=4096)
+print("ready")
+print("got", len(uart.read(3000)), "bytes")`);
+  pico.expect("ready");
+  pico.jackIn(1, Array(3000).fill(1));
+  pico.save({ "notes.txt": "set list" });
+  pico.expect("bytes");
+  assert.ok(Number(pico.output.text.match(/got (\d+)/)?.[1]) < 2900);
+});
+
 test("a file that is no UF2 is named", () => {
-  assert.throws(() => new Pico({ uf2: process.argv[1] }), /is not a UF2 for the RP2040/);
+  assert.throws(() => new Pico({ uf2: process.argv[1] }), /is not a UF2 for the Raspberry Pi Pico or Pico 2/);
 });

@@ -1,34 +1,42 @@
 // Reads CircuitPython's own structures out of the emulated memory. A UF2 has no symbols, so each is found by
 // its shape, as py/mpstate.h, py/qstr.h and py/bc.h of CircuitPython 10 declare it.
 /** @import { Chip } from "../chip.js" */
-import { FLASH, RAM } from "../cpu/memory.js";
-import { DRIVE_OFFSET } from "../images.js";
+import { DRIVE_OFFSET, FLASH, RAM } from "../addresses.js";
 
-const RAM_END = RAM + 264 * 1024;
 const BYTES_PER_TABLE_BYTE = 64;
 const STATE_BYTES = 4096;
 
 /** @param {number} address */
-export const inRam = (address) => address >= RAM && address < RAM_END;
-/** @param {number} address */
-export const inFlash = (address) => address >= FLASH && address < FLASH + DRIVE_OFFSET;
+const inFlash = (address) => address >= FLASH && address < FLASH + DRIVE_OFFSET;
 
 export class Interpreter {
   /** @param {Chip} chip one that is running Python */
   constructor(chip) {
     this.mcu = chip.mcu;
-    this.firstArea = find(RAM, RAM_END, (address) => this.#isArea(address), "heap");
+    this.ramEnd = RAM + chip.mcu.sram.length;
+    this.firstArea = find(RAM, this.ramEnd, (address) => this.#isArea(address), "heap");
     const isLastPool = (/** @type {number} */ address) =>
-      inRam(this.word(address)) && this.#isPool(this.word(address));
+      this.inRam(this.word(address)) && this.#isPool(this.word(address));
     this.lastPool = find(this.firstArea - STATE_BYTES, this.firstArea, isLastPool, "table of names");
+  }
+
+  /** @param {number} address */
+  inRam(address) {
+    return address >= RAM && address < this.ramEnd;
   }
 
   /** The word at an address, or 0 where there is no memory. @param {number} address */
   word(address) {
-    return address % 4 === 0 && (inRam(address) || inFlash(address)) ? this.mcu.readUint32(address) : 0;
+    return address % 4 === 0 && (this.inRam(address) || inFlash(address)) ? this.mcu.readUint32(address) : 0;
   }
 
-  /** Whether an address is in one of the tables that give each heap block two bits. @param {number} address */
+  /** The tables that give each heap block two bits: one for each area of the heap. */
+  *allocationTables() {
+    for (let area = this.firstArea; area; area = this.word(area))
+      yield { start: this.word(area + 4), end: this.word(area + 4) + this.word(area + 8) };
+  }
+
+  /** Whether an address is in one of those tables. @param {number} address */
   inAllocationTable(address) {
     for (let area = this.firstArea; area; area = this.word(area)) {
       const offset = address - this.word(area + 4);
@@ -94,7 +102,9 @@ export class Interpreter {
   /** @param {number} area */
   #isArea(area) {
     const [table, length, finalisers, , start, end] = [1, 2, 3, 4, 5, 6].map((i) => this.word(area + 4 * i));
-    return inRam(table) && finalisers === table + length + 1 && end - start === length * BYTES_PER_TABLE_BYTE;
+    return (
+      this.inRam(table) && finalisers === table + length + 1 && end - start === length * BYTES_PER_TABLE_BYTE
+    );
   }
 }
 

@@ -1,7 +1,5 @@
 /** @import { Chip } from "../chip.js" */
-import { CYCLE_NANOS } from "../cpu/fast-core.js";
-import { STR } from "../cpu/memory.js";
-import { Interpreter, inRam } from "./interpreter.js";
+import { Interpreter } from "./interpreter.js";
 
 /** @typedef {{ runs: number, us: number, misses: number, allocations: number }} Cost */
 /** @typedef {ReturnType<Interpreter["locate"]>} Place */
@@ -29,18 +27,22 @@ export class Profiler {
   #missesThen = 0;
   #chip;
   #interpreter;
+  #ram32;
 
   /** @param {Chip} chip */
   constructor(chip) {
     this.#chip = chip;
     this.#interpreter = new Interpreter(chip);
-    chip.cpu.memory.onStore = (kind, address, value) =>
-      kind === STR ? this.#wordStored(address, value) : this.#byteStored(address, value);
+    this.#ram32 = new Int32Array(chip.mcu.sram.buffer);
+    chip.processor.watchStores((size, address, value) => {
+      if (size === 4) this.#wordStored(address, value);
+      else if (size === 1) this.#byteStored(address, value);
+    });
   }
 
   /** Stops, and gives the cost of each line that ran. */
   finish() {
-    this.#chip.cpu.memory.onStore = null;
+    this.#chip.processor.watchStores(null);
     /** @type {Map<string, Cost & Place>} */
     const lines = new Map();
     for (const { place, ...cost } of this.#all) {
@@ -57,20 +59,20 @@ export class Profiler {
 
   /** @param {number} address @param {number} ip */
   #wordStored(address, ip) {
-    if (!inRam(ip)) return;
-    const { cpu, clock } = this.#chip;
-    const { ram32 } = cpu.memory;
+    if (!this.#interpreter.inRam(ip)) return;
+    const { processor, clock, cycleNanos } = this.#chip;
+    const ram32 = this.#ram32;
     const fun = ram32[((address & 0xffffff) >> 2) - 1];
-    if (!inRam(fun)) return;
+    if (!this.#interpreter.inRam(fun)) return;
     const fields = (fun & 0xffffff) >> 2;
     const offset = ip - ram32[fields + 3];
     if (!(offset > 0 && offset < LONGEST_FUNCTION) || !this.#isFunction(fun, ram32[fields])) return;
 
-    const now = (clock.nanos + cpu.elapsed * CYCLE_NANOS) / 1000;
+    const now = (clock.nanos + processor.elapsed * cycleNanos) / 1000;
     this.#current.us += now - this.#since;
-    this.#current.misses += cpu.cache.misses - this.#missesThen;
+    this.#current.misses += processor.cache.misses - this.#missesThen;
     this.#since = now;
-    this.#missesThen = cpu.cache.misses;
+    this.#missesThen = processor.cache.misses;
     let cost = this.#spots.get(ip);
     if (cost?.start !== ip - offset) {
       const place = this.#interpreter.locate(fun, ip);

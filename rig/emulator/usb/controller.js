@@ -1,6 +1,9 @@
-/** @import { RP2040 } from "rp2040js" */
+/** @import { Mcu } from "../chip.js" */
 
 const FRAME_NUMBER = 0x48;
+const SIE_CONTROL = 0x4c;
+const PULL_UP = 1 << 16;
+const SUSPENDED = 1 << 4;
 const START_OF_FRAME = 1 << 17;
 
 const BUFFER_CONTROL = 0x80;
@@ -11,28 +14,52 @@ const AVAILABLE = 1 << 10;
 const STALL = 1 << 11;
 const FULL = 1 << 15;
 
-/** The RP2040's USB device controller as a host meets it: one transaction at a time. */
+/** Either chip's USB device controller as a host meets it: one transaction at a time. */
 export class UsbController {
-  /** @param {RP2040} mcu */
+  frames = 0;
+  sieControl = 0;
+  /** Called when the device connects or disconnects itself. */
+  onPullUp = () => {};
+
+  /** @param {Mcu} mcu */
   constructor(mcu) {
     const usb = mcu.usbCtrl;
     this.usb = usb;
     this.bytes = mcu.usbDPRAM;
     this.words = new Uint32Array(mcu.usbDPRAM.buffer);
-    // rp2040js would finish each transfer by itself, whether or not a host asks.
+    // The libraries would finish each transfer by itself, whether or not a host asks.
     usb.DPRAMUpdated = () => {};
     const read = usb.readUint32.bind(usb);
     usb.readUint32 = (offset) => {
-      if (offset === FRAME_NUMBER) {
-        usb["intRaw"] &= ~START_OF_FRAME;
-        usb["checkInterrupts"]();
-      }
-      return read(offset);
+      if (offset === SIE_CONTROL) return this.sieControl;
+      if (offset !== FRAME_NUMBER) return read(offset);
+      usb["intRaw"] &= ~START_OF_FRAME;
+      usb["checkInterrupts"]();
+      return this.frames & 0x7ff;
+    };
+    const write = usb.writeUint32.bind(usb);
+    usb.writeUint32 = (offset, value) => {
+      write(offset, value);
+      if (offset !== SIE_CONTROL) return;
+      const changed = (this.sieControl ^ value) & PULL_UP;
+      this.sieControl = value;
+      if (changed) this.onPullUp();
     };
   }
 
+  /** Whether the device pulls D+ up, by which a host knows that it is there. */
+  get pulledUp() {
+    return Boolean(this.sieControl & PULL_UP);
+  }
+
+  /** Tells it that the frames have stopped. A Pico does not watch the bus's power, so unplugging looks the same. */
+  suspend() {
+    this.usb["sieStatus"] |= SUSPENDED;
+    this.usb["sieStatusUpdated"]();
+  }
+
   startFrame() {
-    this.usb["sofFrameNumber"]++;
+    this.frames++;
     this.usb["intRaw"] |= START_OF_FRAME;
     this.usb["checkInterrupts"]();
   }

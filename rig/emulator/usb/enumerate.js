@@ -1,10 +1,12 @@
 // Each generator here yields to wait for the host's next poll.
 /** @import { UsbController } from "./controller.js" */
+import { midiCables } from "./midi-ports.js";
 
 /** @typedef {"console" | "data" | "midi" | "drive"} Channel */
 /** @typedef {{ channel: Channel, input: number, output: number }} Endpoints */
 /** @typedef {{ number: number, kind: number, subclass: number, name: string, endpoints: number[], jacks: string[] }} Interface */
-/** @typedef {{ vid: number, pid: number, manufacturer: string, product: string, serial: string, interfaces: Interface[] }} Descriptors */
+/** The name of each cable's port, or "" where the host would make one up. @typedef {{ inputs: string[], outputs: string[] }} Ports */
+/** @typedef {{ vid: number, pid: number, manufacturer: string, product: string, serial: string, interfaces: Interface[], ports: Ports, configuration: number[] }} Descriptors */
 
 const SET_ADDRESS = [0x00, 0x05];
 const GET_DESCRIPTOR = [0x80, 0x06];
@@ -35,7 +37,8 @@ export function* enumerate(device) {
     manufacturer: yield* readString(device, identity[14]),
     product: yield* readString(device, identity[15]),
     serial: yield* readString(device, identity[16]),
-    interfaces: yield* readInterfaces(device, configuration),
+    ...(yield* readInterfaces(device, configuration)),
+    configuration: [...configuration],
   };
   yield* control(device, SET_CONFIGURATION, 1);
   return { descriptors, endpoints: yield* open(device, descriptors.interfaces) };
@@ -48,9 +51,13 @@ const isMidi = (found) => found.kind === CLASS.audio && found.subclass === MIDI_
 function* readInterfaces(device, configuration) {
   /** @type {Interface[]} */
   const interfaces = [];
+  /** @type {Buffer[]} */
+  const midiParts = [];
   for (let at = 0; at < configuration.length; at += configuration[at]) {
+    if (configuration[at] < 2) throw new Error("the configuration descriptor is broken");
     const fields = configuration.subarray(at, at + configuration[at]);
     const current = interfaces[interfaces.length - 1];
+    if (current && isMidi(current)) midiParts.push(fields);
     if (fields[1] === DESCRIPTOR.interface) {
       const name = yield* readString(device, fields[8]);
       interfaces.push({
@@ -65,7 +72,12 @@ function* readInterfaces(device, configuration) {
     else if (fields[1] === DESCRIPTOR.classSpecific && isMidi(current) && MIDI_JACKS.includes(fields[2]))
       current.jacks.push(yield* readString(device, fields[fields.length - 1]));
   }
-  return interfaces;
+  const cables = midiCables(midiParts);
+  /** @type {Ports} */
+  const ports = { inputs: [], outputs: [] };
+  for (const index of cables.inputs) ports.inputs.push(yield* readString(device, index));
+  for (const index of cables.outputs) ports.outputs.push(yield* readString(device, index));
+  return { interfaces, ports };
 }
 
 /** @param {UsbController} device @param {Interface[]} interfaces */

@@ -20,7 +20,7 @@ export function* writeChanges(device, drive, before, after) {
     }
     let status = null;
     for (; !status; yield) status = device.read(drive.input);
-    if (status[12]) throw new Error("CircuitPython refused a write to its drive");
+    if (status[12]) throw new Error("CircuitPython refused a write to its drive, which may be read-only");
   }
 }
 

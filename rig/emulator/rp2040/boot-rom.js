@@ -1,26 +1,33 @@
-/** @import { Chip } from "./chip.js" */
+/** @import { Chip } from "../chip.js" */
+import { runTool } from "../tools.js";
 
-const ERASE_NANOS_PER_SECTOR = 45e6;
-const PROGRAM_NANOS_PER_PAGE = 400e3;
+const PRINT_ROM = "from rp2040py.device.bootrom import BOOTROM_B1; print(list(BOOTROM_B1))";
 const FUNCTION_TABLE = 0x14;
 const BKPT = 0xbe00;
 const BX_LR = 0x4770;
 const FIRST_TRAP = 0x80;
+
+/** @type {Uint32Array | undefined} */
+let words;
+
+/** The boot ROM, from the PyPI package rp2040py. `PYTHON` names the interpreter that has it. */
+export function bootRom() {
+  // -P keeps a code.py in the working folder from hiding the standard module.
+  words ??= Uint32Array.from(JSON.parse(runTool(process.env.PYTHON ?? "python3", ["-P", "-c", PRINT_ROM])));
+  return words;
+}
 
 /**
  * The boot ROM's functions that need the flash chip or the bootloader, by their codes in its table.
  * @type {Record<string, (chip: Chip, args: Uint32Array) => void>}
  */
 const ROM_FUNCTIONS = {
-  RE(chip, [offset, length]) {
-    chip.mcu.flash.fill(0xff, offset, offset + length);
-    chip.stall((length / 4096) * ERASE_NANOS_PER_SECTOR);
-  },
+  RE: (chip, [offset, length]) => chip.eraseFlash(offset, length),
   RP(chip, [offset, source, length]) {
-    for (let i = 0; i < length; i++) chip.mcu.flash[offset + i] &= chip.mcu.readUint8(source + i);
-    chip.stall((length / 256) * PROGRAM_NANOS_PER_PAGE);
+    const bytes = Array.from({ length }, (_, at) => chip.mcu.readUint8(source + at));
+    chip.programFlash(offset, bytes);
   },
-  FC: (chip) => chip.cpu.cache.flush(),
+  FC: (chip) => chip.processor.cache.flush(),
   UB: (chip) => chip.halt("bootloader"),
   // Entering and leaving execute-in-place changes nothing here.
   IF() {},
@@ -29,7 +36,7 @@ const ROM_FUNCTIONS = {
 };
 
 /** Replaces those functions with breakpoints that do their work and take their time. @param {Chip} chip */
-export function modelFlash(chip) {
+export function trapRomFunctions(chip) {
   const { mcu } = chip;
   const rom = new Uint16Array(mcu.bootrom.buffer);
   const codes = Object.keys(ROM_FUNCTIONS);

@@ -1,11 +1,11 @@
 const SETS = 1024;
 
-/** The RP2040's execute-in-place cache: 16 KB, two ways, lines of 8 bytes, least recently used out. */
+/** The execute-in-place cache: 16 KB, two ways, lines of 8 bytes, least recently used out. */
 export class FlashCache {
   misses = 0;
   lines = new Int32Array(2 * SETS).fill(-1);
 
-  /** @param {number} missCycles */
+  /** @param {(line: number) => number} missCycles the cycles that it takes to fetch a line */
   constructor(missCycles) {
     this.missCycles = missCycles;
   }
@@ -21,7 +21,13 @@ export class FlashCache {
     lines[newest] = line;
     if (hit) return 0;
     this.misses++;
-    return this.missCycles;
+    return this.missCycles(line);
+  }
+
+  /** Drops both lines of the set that an address falls in. @param {number} address */
+  invalidate(address) {
+    const newest = ((address >> 3) & (SETS - 1)) << 1;
+    this.lines.fill(-1, newest, newest + 2);
   }
 
   flush() {

@@ -1,8 +1,8 @@
 /** @import { RP2040 } from "rp2040js" */
-/** @import { FlashCache } from "./flash-cache.js" */
+/** @import { FlashCache } from "../../flash-cache.js" */
+/** @import { StoreWatcher } from "../../chip.js" */
+import { FLASH, RAM } from "../../addresses.js";
 
-export const RAM = 0x20000000;
-export const FLASH = 0x10000000;
 const RAM_BYTES = 264 * 1024;
 const ROM_BYTES = 0x4000;
 
@@ -17,7 +17,7 @@ export const LDRB = 6;
 
 /** RAM, flash and ROM as the processor sees them. Peripherals are left to rp2040js. */
 export class Memory {
-  /** Called before each STR or STRB to RAM. @type {((kind: number, address: number, value: number) => void) | null} */
+  /** Called before each STR or STRB to RAM. @type {StoreWatcher | null} */
   onStore = null;
 
   /** @param {RP2040} mcu @param {FlashCache} cache */
@@ -52,7 +52,7 @@ export class Memory {
       else if (kind >= LDRSB) registers[register] = narrow(kind, this.ram8, this.ram16, offset);
       else if (kind === STRH) this.ram16[offset >> 1] = registers[register];
       else {
-        if (this.onStore !== null) this.onStore(kind, address, registers[register]);
+        if (this.onStore !== null) this.onStore(kind === STR ? 4 : 1, address, registers[register]);
         if (kind === STR) this.ram32[offset >> 2] = registers[register];
         else this.ram8[offset] = registers[register];
       }

@@ -1,9 +1,9 @@
 /** @import { RP2040 } from "rp2040js" */
+/** @import { FlashCache } from "../../flash-cache.js" */
+import { FLASH, RAM } from "../../addresses.js";
 import { Alu, extend, linkOffset } from "./alu.js";
-import { FlashCache } from "./flash-cache.js";
-import { FLASH, LDR, LDRB, LDRH, Memory, RAM, STR, STRB, STRH } from "./memory.js";
+import { LDR, LDRB, LDRH, Memory, STR, STRB, STRH } from "./memory.js";
 
-export const CYCLE_NANOS = 8;
 const SP = 13;
 const LR = 14;
 const PC = 15;
@@ -21,10 +21,10 @@ export class FastCore {
   /** The cycles of the present run, as of its last load or store. */
   elapsed = 0;
 
-  /** @param {RP2040} mcu @param {number} missCycles */
-  constructor(mcu, missCycles) {
+  /** @param {RP2040} mcu @param {FlashCache} cache */
+  constructor(mcu, cache) {
     this.core = mcu.core;
-    this.cache = new FlashCache(missCycles);
+    this.cache = cache;
     this.memory = new Memory(mcu, this.cache);
   }
 

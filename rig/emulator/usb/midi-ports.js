@@ -1,0 +1,32 @@
+const ENDPOINT = 5;
+const [CLASS_INTERFACE, CLASS_ENDPOINT] = [0x24, 0x25];
+const [IN_JACK, OUT_JACK] = [2, 3];
+const GENERAL = 1;
+const MOST_CABLES = 16;
+
+/**
+ * The cables of a MIDI streaming interface, found as Linux finds them: each endpoint's own class descriptor gives
+ * their number and a jack for each, and the jack may give a name. Inputs are those that the host reads.
+ * @param {Buffer[]} parts the descriptors that follow the interface's
+ * @returns {{ inputs: number[], outputs: number[] }} for each cable the index of its name, or 0
+ */
+export function midiCables(parts) {
+  /** @param {number} id */
+  const nameOf = (id) => {
+    const jack = parts.find(
+      (part) => part[1] === CLASS_INTERFACE && [IN_JACK, OUT_JACK].includes(part[2]) && part[4] === id,
+    );
+    return jack?.[jack[2] === IN_JACK ? 5 : 6 + 2 * jack[5]] ?? 0;
+  };
+  /** @type {{ inputs: number[], outputs: number[] }} */
+  const cables = { inputs: [], outputs: [] };
+  let address = 0;
+  for (const part of parts) {
+    if (part[1] === ENDPOINT) address = part[2];
+    if (part[1] !== CLASS_ENDPOINT || part[2] !== GENERAL) continue;
+    const count = part[3];
+    if (count <= MOST_CABLES && part.length >= 4 + count)
+      cables[address & 0x80 ? "inputs" : "outputs"] = [...part.subarray(4, 4 + count)].map(nameOf);
+  }
+  return cables;
+}

@@ -19,9 +19,9 @@ from unittest.mock import patch
 
 import rtmidi
 
-from circuitklik.boards import Board
-from circuitklik.bridge import Bridge
-from circuitklik.system_ports import BackendName, SystemPort, SystemPorts
+from circuitklik.bridge.boards import Board
+from circuitklik.bridge.bridge import Bridge
+from circuitklik.midi.system_ports import BackendName, SystemPort, SystemPorts
 from klik.batch import BUFFER
 from klik.node import Node
 from klik.ports.answerer import Answerer

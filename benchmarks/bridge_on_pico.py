@@ -9,7 +9,7 @@ from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from circuitklik.link import Link
+from circuitklik.bridge.link import Link
 from picorig.firmware import IN_PINS, boot, fill_drive
 from picorig.messages import arrivals
 from picorig.pico import Pico
@@ -67,7 +67,7 @@ class Host:
 
 
 def main(uf2: Path) -> None:
-    with TemporaryDirectory() as folder, boot(uf2, fill_drive(Path(folder)), {}) as pico:
+    with TemporaryDirectory() as folder, boot(uf2, fill_drive(Path(folder), uf2), {}) as pico:
         host, free, began_us = Host(pico), pico.free_heap(), pico.us
         while not host.link.cables or pico.steady_ms < 100:
             host.step(10_000)

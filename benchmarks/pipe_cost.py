@@ -43,7 +43,7 @@ def main() -> None:
         sys.exit("Give the path of CircuitPython's UF2 for the Raspberry Pi Pico.")
     print("| Pipe | Median delay | Worst delay | Allocations a message | Free heap |\n|---|---|---|---|---|")
     with TemporaryDirectory() as scratch:
-        drive = fill_drive(Path(scratch))
+        drive = fill_drive(Path(scratch), Path(sys.argv[1]))
         for kind, (pipes, source) in _KINDS.items():
             print(f"| {kind} | {measure(Path(sys.argv[1]), drive, pipes, source)} |", flush=True)
 

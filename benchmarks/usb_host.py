@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from statistics import median
 
-from circuitklik.sim.guests import Midex8, MidiDevice
+from circuitklik.sim.hardware.usb_devices import Midex8, MidiDevice
 from circuitklik.sim.simulator import Simulator
 
 SETTINGS = '[host]\nenabled = true\n[jack1]\nto = ["jack2"]\n[jack5]\nto = ["jack3"]\n'

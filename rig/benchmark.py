@@ -21,7 +21,7 @@ def main() -> int:
     options = _parse_arguments()
     with TemporaryDirectory() as scratch:
         as_written = options.as_written or options.profile  # shortened names would mean nothing
-        drive = options.drive or fill_drive(Path(scratch, report.OURS), as_written)
+        drive = options.drive or fill_drive(Path(scratch, report.OURS), options.uf2, as_written)
         ours = [Run(name, report.OURS, drive, LOADS[name]) for name in options.loads or LOADS]
         runs = ours if options.alone or options.profile else ours + _loops(ours, Path(scratch))
         Runner(options.uf2, options.seconds, options.profile).measure(runs, options.jobs)

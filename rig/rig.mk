@@ -1,10 +1,13 @@
-# The emulated Pico's targets. docs/performance.md describes them.
-.PHONY: bench test-pico lint-rig pico-tools
+# The emulated boards' targets. docs/performance.md describes them.
+.PHONY: bench test-pico stdio lint-rig pico-tools
 
 ifeq ($(UF2),)
+stdio:
+	@echo "$@ runs the real CircuitPython: run make -s stdio UF2=path/to/it.uf2" >&2; exit 1
+
 bench test-pico:
 	@echo "Skipped: $@ runs the real CircuitPython. Get its UF2 from"
-	@echo "https://circuitpython.org/board/raspberry_pi_pico and run: make $@ UF2=path/to/it.uf2"
+	@echo "https://circuitpython.org/board/raspberry_pi_pico2 (or raspberry_pi_pico) and run: make $@ UF2=path/to/it.uf2"
 else
 # A shell leaves the ~ of UF2=~/it.uf2 alone, and `wildcard` expands it.
 UF2_FILE := $(or $(wildcard $(UF2)),$(UF2))
@@ -14,6 +17,11 @@ bench: pico-tools .venv/pico-ready rig/node_modules/ready
 
 test-pico: pico-tools .venv/pico-ready rig/node_modules/ready
 	KLIK_TEST_UF2="$(UF2_FILE)" $(BIN)/pytest tests/pico $(ARGS)
+
+# Standard output carries the answers alone, so whatever is installed first speaks on standard error.
+stdio:
+	@$(MAKE) --no-print-directory pico-tools .venv/pico-ready rig/node_modules/ready >&2 </dev/null
+	@$(BIN)/python rig/stdio.py "$(UF2_FILE)" $(ARGS)
 endif
 
 lint: lint-rig

@@ -1,10 +1,12 @@
-"""CircuitKlik on the emulated Pico: its drive, its pins, starting it, and its console."""
+"""CircuitKlik on the emulated board: its drive, its pins, starting it, and its console."""
 
 import re
+import subprocess
+import sys
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-from circuitklik.compaction import compacted
-from circuitklik.drive import shipped_files
 from picorig.pico import Files, Pico, RigError
 
 IN_PINS = (1, 5, 7, 9, 11, 13)
@@ -12,14 +14,32 @@ OUT_PINS = (0, 4, 6, 8, 10, 12)
 PROBE = bytes([0xB0, 1, 0])
 SETTLE_MS = 200
 _LONGEST_BOOT_MS = 20_000
+_KLIK = Path(sys.executable).with_name("klik")
 
 
-def fill_drive(folder: Path, as_written: bool = False) -> Path:
-    """Write what `klik install` puts on CIRCUITPY."""
-    files = {name: source.read_bytes() for name, source in shipped_files().items()}
-    for name, data in (files if as_written else compacted(files)).items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(data)
+class Identity(NamedTuple):
+    board: str
+    boot_out: str
+
+
+@cache
+def identify(uf2: Path) -> Identity:
+    """The board that a UF2 is for, and the boot_out.txt that it writes on an empty drive."""
+    with Pico(uf2) as pico:
+        for _ in range(_LONGEST_BOOT_MS // 100):
+            if pico.step(100)[1].channels:
+                return Identity(pico.board, pico.read_file("boot_out.txt"))
+    raise RigError(f"{uf2} does not start, or is not CircuitPython")
+
+
+def fill_drive(folder: Path, uf2: Path, as_written: bool = False) -> Path:
+    """Run `klik install` on a folder that looks like this CircuitPython's drive."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "boot_out.txt").write_bytes(identify(uf2).boot_out.encode())
+    command = [str(_KLIK), "install", str(folder), *["--as-written"] * as_written]
+    result = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if result.returncode:
+        raise RigError(f"klik install failed:\n{result.stdout}{result.stderr}")
     return folder
 
 
@@ -56,8 +76,7 @@ def await_routing(pico: Pico) -> str:
     for step in range(_LONGEST_BOOT_MS // 10):
         if step % 10 == 0:
             pico.send(IN_PINS[0], PROBE)
-        pico.run(10)
-        output = pico.take()
+        output, _ = pico.step(10)
         console += output.console
         if output.midi:
             return console

@@ -1,16 +1,20 @@
-"""The emulated Pico, as a Node process. emulator/pico.js says what each command does."""
+"""The emulated Pico or Pico 2, as a Node process. emulator/pico.js says what each command does."""
 
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
+from circuitklik.errors import KlikError
+
 RIG = Path(__file__).resolve().parent.parent
+PICO, PICO_2 = BOARDS = ("Pico", "Pico 2")
 
 Stream = Literal["console", "data", "midi"]
 Input = int | Stream
@@ -19,7 +23,7 @@ Round = Sequence[tuple[Input, bytes]]
 Files = Mapping[str, str | bytes]
 
 
-class RigError(Exception):
+class RigError(KlikError):
     """The emulator, or the firmware on it, cannot do what was asked."""
 
 
@@ -38,6 +42,26 @@ class LineCost(NamedTuple):
     allocations: int
 
 
+class Pad(NamedTuple):
+    pull_up: bool
+    pull_down: bool
+    milliamps: int
+
+
+class Status(NamedTuple):
+    us: float
+    steady_ms: float
+    """For how long the firmware's loop has gone round with no stall."""
+    calm_ms: float
+    """For how long it has taken no memory, as it does for any change of its settings."""
+    unsent: int
+    """How many bytes the host still holds."""
+    cables: int
+    """How many MIDI ports the host shows; 0 until it has read the descriptors."""
+    channels: list[str]
+    """Which of console, data, midi and drive the host has open."""
+
+
 @dataclass
 class Output:
     midi: list[Timed]
@@ -51,7 +75,7 @@ class Output:
 
 
 class Pico:
-    """One board, just out of reset. Times are emulated."""
+    """One board, just out of reset: the one that the UF2 is for, as `board` names it. Times are emulated."""
 
     def __init__(
         self, uf2: Path, drive: Path | None = None, files: Files | None = None, usb: bool = True
@@ -64,7 +88,7 @@ class Pico:
             encoding="utf-8",
         )
         try:
-            self._ask(
+            self.board: str = self._ask(
                 "start", {"uf2": str(uf2), "drive": drive and str(drive), "files": files or {}, "usb": usb}
             )
         except RigError:
@@ -82,18 +106,20 @@ class Pico:
         self._process.communicate()
 
     @property
+    def status(self) -> Status:
+        return Status(*self._ask("status").values())
+
+    @property
     def us(self) -> float:
-        return float(self._ask("now"))
+        return self.status.us
 
     @property
     def steady_ms(self) -> float:
-        """For how long the firmware's loop has gone round with no stall."""
-        return float(self._ask("steadyMs"))
+        return self.status.steady_ms
 
     @property
     def unsent(self) -> int:
-        """How many bytes the host still holds."""
-        return int(self._ask("unsent"))
+        return self.status.unsent
 
     @property
     def descriptors(self) -> Any:
@@ -111,22 +137,36 @@ class Pico:
     def run(self, ms: float) -> None:
         self._ask("run", ms)
 
-    def doze(self, ms: float) -> None:
-        self._ask("doze", ms)
+    def step(self, ms: float) -> tuple[Output, Status]:
+        """`run`, `take` and `status` in one request."""
+        output, status = self._ask("step", ms)
+        return _output(output), Status(*status.values())
+
+    @contextmanager
+    def dozing(self) -> Iterator[None]:
+        """Meanwhile an idle loop goes round less often, which saves most of the work and blurs timing."""
+        self._ask("setDozing", True)
+        try:
+            yield
+        finally:
+            self._ask("setDozing", False)
 
     def take(self) -> Output:
         """All that has left the board since the last call."""
-        raw = self._ask("take")
-        return Output(
-            midi=[Timed(event["us"], bytes(event["packet"])) for event in raw["midi"]],
-            jacks={
-                int(pin): [Timed(event["us"], bytes([event["byte"]])) for event in events]
-                for pin, events in raw["jacks"].items()
-            },
-            console=bytes(raw["console"]).decode(errors="replace"),
-            data=bytes(raw["data"]),
-            resets=[reset["cause"] for reset in raw["resets"]],
-        )
+        return _output(self._ask("take"))
+
+    def take_longest_stop_ms(self) -> float:
+        """The longest time between two passes of the loop since the last call, flash erases aside."""
+        return float(self._ask("takeLongestStopMs"))
+
+    def pad(self, pin: int) -> Pad:
+        return Pad(*self._ask("pad", pin).values())
+
+    def read_file(self, name: str) -> str:
+        return str(self._ask("readFile", name))
+
+    def plug(self, plugged: bool) -> None:
+        self._ask("plug", plugged)
 
     def set_reading(self, stream: Stream, reading: bool) -> None:
         self._ask("setReading", stream, reading)
@@ -160,3 +200,16 @@ class Pico:
         if "error" in answer:
             raise RigError(answer["error"])
         return answer["result"]
+
+
+def _output(raw: dict[str, Any]) -> Output:
+    return Output(
+        midi=[Timed(event["us"], bytes(event["packet"])) for event in raw["midi"]],
+        jacks={
+            int(pin): [Timed(event["us"], bytes([event["byte"]])) for event in events]
+            for pin, events in raw["jacks"].items()
+        },
+        console=bytes(raw["console"]).decode(errors="replace"),
+        data=bytes(raw["data"]),
+        resets=[reset["cause"] for reset in raw["resets"]],
+    )

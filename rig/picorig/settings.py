@@ -1,6 +1,7 @@
 """The settings under which the board is measured and checked."""
 
 import json
+import re
 from collections.abc import Sequence
 
 from picorig.firmware import IN_PINS, OUT_PINS
@@ -21,6 +22,15 @@ def six_jacks() -> str:
         + table(f"jack{number}", **{"in": f"GP{pin}", "out": f"GP{out}", "to": [f"cable{number}"]})
         for number, (pin, out) in enumerate(zip(IN_PINS, OUT_PINS, strict=True), 1)
     )
+
+
+def with_separate_ports(text: str) -> str:
+    """The same settings, with a class-compliant port for each cable unless they say otherwise."""
+    if re.search(r"^\s*separate_ports\s*=", text, re.MULTILINE):
+        return text
+    line = "separate_ports = true\n"
+    edited, found = re.subn(r"^\[usb\].*\n", lambda head: head[0] + line, text, count=1, flags=re.MULTILINE)
+    return edited if found else f"{text}\n[usb]\n{line}"
 
 
 def attach(**slot_by_port: int) -> str:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from helpers.recorded import MessageCutter
 from picorig.desk import Desk
 from picorig.firmware import check_console, fill_drive
 from picorig.pico import Pico
-from recorded import MessageCutter
 
 
 class PicoBench(Desk):
@@ -36,7 +36,7 @@ def uf2():
 
 @pytest.fixture(scope="session")
 def drive(uf2, tmp_path_factory):
-    return fill_drive(tmp_path_factory.mktemp("CIRCUITPY"))
+    return fill_drive(tmp_path_factory.mktemp("CIRCUITPY"), uf2)
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@
 
 import pytest
 
+from helpers.recorded import RECORDINGS, MessageCutter
 from picorig.firmware import check_console
-from recorded import RECORDINGS, MessageCutter
 
 DUMP = "F0 77 77 78 05 7F 00 00 00 F7"
 SLOTS, ROUTES = "F0 77 77 78 11", "F0 77 77 78 0F"

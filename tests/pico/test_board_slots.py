@@ -84,7 +84,7 @@ def test_a_command_has_stack_left_for_folded_cables_into_a_virtual_slot(make_boa
 
 
 def test_a_long_try_to_fit_the_slots_feeds_the_watchdog(uf2, tmp_path):
-    drive = fill_drive(tmp_path, as_written=True)
+    drive = fill_drive(tmp_path, uf2, as_written=True)
     with Pico(uf2, drive, {"settings.toml": FULL_SLOTS}) as pico:
         console = await_routing(pico)
         pico.run(500)

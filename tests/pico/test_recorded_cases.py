@@ -2,7 +2,7 @@
 
 import pytest
 
-from recorded import cases, play_case
+from helpers.recorded import cases, play_case
 
 CASES = cases()
 SLOT_COMMAND = "F0 77 77 78 11"

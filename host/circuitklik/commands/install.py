@@ -45,7 +45,10 @@ def install(
     if as_written and mpy_cross:
         raise KlikError("--as-written and --mpy-cross exclude each other: give one.")
     version = circuitpy.version(drive)
-    files = read_shipped() if as_written else drive_files(circuitpy.board_id(drive), version, mpy_cross)
+    if as_written:
+        files = read_shipped()
+    else:
+        files = drive_files(circuitpy.board_id(drive), version, mpy_cross, installer.own_pipes(drive))
     if not (as_written or mpy_cross or can_compile_for(version)):
         reason = (
             f"Compiled files are not checked on CircuitPython {version}"

@@ -7,14 +7,14 @@ and does not follow `const()` across modules, and it moves lines.
 import ast
 import re
 from collections.abc import Iterator, Mapping
+from importlib.util import resolve_name
 from typing import NamedTuple
 
 from circuitklik.board.shipped import FIRMWARE
 from circuitklik.install import renaming
+from circuitklik.install.interface import public_names
 from circuitklik.install.stripping import strip
 
-# The modules whose names a pipe may use: `klik.pipe`, and that of the context that a pipe is handed.
-_PUBLIC = re.compile(r"klik\.pipe|.*\.context")
 _NOTICE = "# Shortened by `klik install`. `klik install --as-written` copies the source that people read."
 
 
@@ -30,9 +30,11 @@ def compact(files: Mapping[str, bytes], shorten_names: bool = True) -> Compacted
     paths = {module_of(name): name for name in trees if name.startswith(FIRMWARE)}
     firmware = {module: trees.pop(name) for module, name in paths.items()}
     others = list(trees.values())
-    public = set(filter(_PUBLIC.fullmatch, firmware))
+    for module, tree in firmware.items():
+        _make_imports_absolute(tree, module_of(paths[module].rpartition("/")[0]))
+    public = public_names(firmware)
     groups = renaming.neighbours(firmware) if shorten_names else []
-    strip(firmware, others, public)
+    strip(firmware, others)
     real_names = {}
     if shorten_names:
         _note_short_names(firmware)
@@ -49,6 +51,12 @@ def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:
 def module_of(path: str) -> str:
     """`/lib/klik/menu/home.mpy` and `klik/menu/home.py` are both `klik.menu.home`."""
     return re.sub(r"^/?(lib/)?|(/__init__)?\.m?py$", "", path).replace("/", ".")
+
+
+def _make_imports_absolute(tree: ast.Module, package: str) -> None:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            node.module, node.level = resolve_name("." * node.level + (node.module or ""), package), 0
 
 
 def _note_short_names(firmware: Mapping[str, ast.Module]) -> None:

@@ -3,22 +3,33 @@
 The mpy-cross on PyPI is MicroPython's. Its files differ from CircuitPython's only in their first byte.
 """
 
+import binascii
+import codecs
+import contextlib
 import re
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 import mpy_cross
 
+from circuitklik.board.shipped import FIRMWARE
 from circuitklik.errors import KlikError
 
 # 10.2.1 has been run. The loader, opcodes and built-in name table are the same from 10.2.0 to 10.3.0-alpha.4.
 CHECKED_VERSIONS = re.compile(r"10\.2\.\d+")
 _LIBRARIES = "lib/"
+_COMPILED_PIPES = FIRMWARE + "compiled/"
+_PIPE = re.compile(r"pipes/([^_./][^./]*)\.py", re.IGNORECASE)
 _CIRCUITPYTHON_HEADER, _MICROPYTHON_HEADER = b"C\x06", b"M\x06"
 _CURE = "get the mpy-cross of your CircuitPython version from circuitpython.org"
+
+
+class _RefusedError(KlikError):
+    """The compiler ran, and did not take the source."""
 
 
 def compiled(files: Mapping[str, bytes], compiler: Path | None, save_ram: bool) -> dict[str, bytes]:
@@ -26,39 +37,58 @@ def compiled(files: Mapping[str, bytes], compiler: Path | None, save_ram: bool) 
 
     With `save_ram`, tracebacks call a file by its path on the drive, which CircuitPython has in RAM anyway.
     """
-    if compiler is None:
-        mpy_cross.fix_perms()
-        compiler, header, cure = Path(mpy_cross.mpy_cross), _MICROPYTHON_HEADER, "use --as-written"
-    else:
-        compiler = compiler if compiler.is_file() else Path(shutil.which(compiler) or compiler)
-        header, cure = _CIRCUITPYTHON_HEADER, _CURE
     result = {}
-    with tempfile.TemporaryDirectory() as folder:
-        for name, data in files.items():
-            if name.startswith(_LIBRARIES) and name.endswith(".py"):
-                target = name.removesuffix("py") + "mpy"
-                shown = f"/{target}" if save_ram else name.removeprefix(_LIBRARIES)
-                code = _compile(compiler, Path(folder), shown, data, cure)
-                if not code.startswith(header):
-                    raise KlikError(
-                        f"{compiler} is not for CircuitPython 10 (the one from pip is MicroPython's): {cure}."
-                    )
-                result[target] = _CIRCUITPYTHON_HEADER + code.removeprefix(header)
-            else:
-                result[name] = data
+    for name, data in files.items():
+        if name.startswith(_LIBRARIES) and name.endswith(".py"):
+            target = name.removesuffix("py") + "mpy"
+            shown = f"/{target}" if save_ram else name.removeprefix(_LIBRARIES)
+            result[target] = _compile(compiler, shown, data)
+        else:
+            result[name] = data
     return result
 
 
-def _compile(compiler: Path, folder: Path, name: str, data: bytes, cure: str) -> bytes:
-    source, output = folder / "source.py", folder / "output.mpy"
-    source.write_bytes(data)
-    output.unlink(missing_ok=True)
-    command: list[str | Path] = [compiler.absolute(), "-s", name, "-o", output, source]
-    try:
-        run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-    except OSError as error:
-        raise KlikError(f"Cannot run {compiler}: {error.strerror}; make it executable, or {cure}.") from error
-    if run.returncode or not output.is_file():
-        reason = (run.stderr.strip().splitlines() or ["it wrote nothing"])[-1]
-        raise KlikError(f"{compiler} did not compile {name}: {reason}; {cure}.")
-    return output.read_bytes()
+def compiled_pipes(files: Mapping[str, bytes], compiler: Path | None) -> dict[str, bytes]:
+    """A copy of each pipe, named for its source's CRC. The board uses it until the source is edited.
+
+    A pipe that does not compile gets none: the board then reads the source, and names the mistake.
+    """
+    copies = {}
+    for name, source in files.items():
+        if pipe := _PIPE.fullmatch(name):
+            with contextlib.suppress(_RefusedError):
+                code = _compile(compiler, f"/{name}", source.removeprefix(codecs.BOM_UTF8))
+                copies[f"{_COMPILED_PIPES}{pipe[1]}_{binascii.crc32(source):08x}.mpy"] = code
+    return copies
+
+
+@cache
+def _own_compiler() -> Path:
+    mpy_cross.fix_perms()
+    return Path(mpy_cross.mpy_cross)
+
+
+def _compile(compiler: Path | None, name: str, data: bytes) -> bytes:
+    if compiler is None:
+        compiler, header, cure = _own_compiler(), _MICROPYTHON_HEADER, "use --as-written"
+    else:
+        compiler = compiler if compiler.is_file() else Path(shutil.which(compiler) or compiler)
+        header, cure = _CIRCUITPYTHON_HEADER, _CURE
+    with tempfile.TemporaryDirectory() as folder:
+        source, output = Path(folder, "source.py"), Path(folder, "output.mpy")
+        source.write_bytes(data)
+        command: list[str | Path] = [compiler.absolute(), "-s", name, "-o", output, source]
+        try:
+            run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+        except OSError as error:
+            problem = f"Cannot run {compiler}: {error.strerror}"
+            raise KlikError(f"{problem}; make it executable, or {cure}.") from error
+        if run.returncode or not output.is_file():
+            reason = (run.stderr.strip().splitlines() or ["it wrote nothing"])[-1]
+            raise _RefusedError(f"{compiler} did not compile {name}: {reason}; {cure}.")
+        code = output.read_bytes()
+    if not code.startswith(header):
+        raise KlikError(
+            f"{compiler} is not for CircuitPython 10 (the one from pip is MicroPython's): {cure}."
+        )
+    return _CIRCUITPYTHON_HEADER + code.removeprefix(header)

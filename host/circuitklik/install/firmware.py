@@ -5,12 +5,13 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from circuitklik.board.shipped import FIRMWARE, read_shipped
 from circuitklik.errors import KlikError
 from circuitklik.install.compaction import Compacted, compact, module_of
-from circuitklik.install.compilation import CHECKED_VERSIONS, compiled
+from circuitklik.install.compilation import CHECKED_VERSIONS, compiled, compiled_pipes
 from circuitklik.writing import write_whole
 
 _HAS_RAM_TO_SPARE = re.compile(r"pico(_plus)?2|rp2350")
@@ -21,14 +22,18 @@ def can_compile_for(version: str | None) -> bool:
     return bool(CHECKED_VERSIONS.fullmatch(version or ""))
 
 
-def drive_files(board_id: str | None, version: str | None, compiler: Path | None = None) -> dict[str, bytes]:
+def drive_files(
+    board_id: str | None,
+    version: str | None,
+    compiler: Path | None = None,
+    own_pipes: Mapping[str, bytes] | None = None,
+) -> dict[str, bytes]:
     """What `klik install` writes, by name. A board that is not known to be larger is taken for a Pico."""
-    files = read_shipped()
     save_ram = not _HAS_RAM_TO_SPARE.search(board_id or "")
-    will_compile = compiler is not None or can_compile_for(version)
-    if save_ram or will_compile:
-        files = _compact(files, save_ram).files
-    return compiled(files, compiler, save_ram) if will_compile else files
+    files = _compact(read_shipped(), save_ram).files
+    if compiler is None and not can_compile_for(version):
+        return files
+    return compiled(files, compiler, save_ram) | compiled_pipes({**(own_pipes or {}), **files}, compiler)
 
 
 def with_real_names(console: str) -> str:
@@ -46,7 +51,7 @@ def with_real_names(console: str) -> str:
 
 
 def _compact(files: dict[str, bytes], shorten_names: bool) -> Compacted:
-    """Rewriting takes seconds, so the last result is kept in the user's cache, with a digest of its inputs."""
+    """Rewriting takes seconds, so the last result is cached, with a digest of its inputs."""
     tools = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.*"))]
     digest = hashlib.sha256(repr((files, tools)).encode()).hexdigest()
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "circuitklik")

@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from circuitklik.board.shipped import FIRMWARE, LIBRARIES, read_shipped
+from circuitklik.board.shipped import FIRMWARE, LIBRARIES, read_shipped, shipped_files
 from circuitklik.errors import KlikError
 from circuitklik.terminal import Report
 from circuitklik.writing import write_whole
@@ -66,6 +66,18 @@ def install(drive: Path, report: Report, files: Mapping[str, bytes]) -> Plan:
         with contextlib.suppress(OSError):
             os.rmdir(folder)  # only if it is empty: Python would import it in place of a module of its name
     return plan
+
+
+def own_pipes(drive: Path) -> dict[str, bytes]:
+    """The user's files in pipes/, by name, as far as they can be read."""
+    found = {}
+    with contextlib.suppress(OSError):
+        ours = {name.lower() for name in (*shipped_files(), *_read_record(drive))}
+        for path in sorted((drive / "pipes").iterdir()):
+            name = f"pipes/{path.name}"
+            if name.lower() not in ours and path.is_file():
+                found[name] = path.read_bytes()
+    return found
 
 
 def _plan(drive: Path, wanted: dict[str, bytes]) -> Plan:

@@ -44,11 +44,10 @@ def shorten_locals(firmware: Mapping[str, ast.Module], public: set[str]) -> None
     """Arguments stay if a call names them, or if a pipe could."""
     nodes = (node for tree in firmware.values() for node in ast.walk(tree))
     keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-    for module, tree in firmware.items():
-        reserved = {*keywords, *dir(builtins), *_globals(tree), "self"}
+    for tree in firmware.values():
+        reserved = {*keywords, *public, *dir(builtins), *_globals(tree), "self"}
         for function in _outermost_functions(tree):
-            arguments = {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
-            _shorten_locals(function, reserved | arguments if module in public else reserved)
+            _shorten_locals(function, reserved)
 
 
 def neighbours(firmware: Mapping[str, ast.Module]) -> list[set[str]]:
@@ -79,15 +78,11 @@ def shorten_globals_and_attributes(
 ) -> dict[str, dict[str, str]]:
     """Returns, for each module, the real name behind each short one. No two names of a group get the same."""
     used = {module: Counter(_names(tree)) for module, tree in firmware.items()}
-    kept = {name for tree in others for name in _looked_up(tree)}
-    kept |= {name for module in public for name in _offered(firmware[module]) if name[0] != "_"}
+    kept = public | {name for tree in others for name in _looked_up(tree)}
     kept |= {name for tree in firmware.values() for name in _needed_as_written(tree)}
     kept |= {part for module in firmware for part in module.split(".")}
-    kept |= (
-        {name for each in (builtins, *_TYPES) for name in dir(each)}
-        | circuitpython_names()
-        | {"self", IDLE_FUNCTION}
-    )
+    kept |= {name for each in (builtins, *_TYPES) for name in dir(each)}
+    kept |= circuitpython_names() | {"self", IDLE_FUNCTION}
     own = {name for tree in firmware.values() for name in _assigned(tree)} - kept
     uses = sum(used.values(), Counter())
     short: dict[str, str] = {}
@@ -114,6 +109,8 @@ def _names(tree: ast.AST) -> Iterator[str]:
 
 
 def _looked_up(tree: ast.AST) -> Iterator[str]:
+    """What a pipe, a script or a library asks of the firmware, and what the firmware may ask of it."""
+    yield from _globals(tree)
     for node in ast.walk(tree):
         match node:
             case ast.Attribute(_, name) | ast.alias(name) | ast.keyword(str(name)) | ast.FunctionDef(name):
@@ -122,11 +119,6 @@ def _looked_up(tree: ast.AST) -> Iterator[str]:
                 yield from (
                     name for each in body if not isinstance(each, ast.FunctionDef) for name in _bound(each)
                 )
-
-
-def _offered(tree: ast.Module) -> Iterator[str]:
-    yield from _assigned(tree)
-    yield from (node.name for node in ast.walk(tree) if isinstance(node, ast.alias))
 
 
 def _assigned(tree: ast.AST) -> Iterator[str]:

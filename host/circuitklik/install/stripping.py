@@ -6,11 +6,15 @@ CircuitPython's compiler does the latter only within one module, and keeps a glo
 import ast
 from collections.abc import Iterable, Mapping
 
+from circuitklik.install.interface import PUBLIC_MODULE
+
+_NOT_ON_A_BOARD = ("typing", "typing_extensions", "collections.abc", "circuitpython_typing")
+
 Constants = Mapping[str, Mapping[str, int]]
 """The values of `const()` integers, by module and name."""
 
 
-def strip(firmware: Mapping[str, ast.Module], others: Iterable[ast.Module], public: set[str]) -> None:
+def strip(firmware: Mapping[str, ast.Module], others: Iterable[ast.Module]) -> None:
     """Change the firmware's modules, given by dotted name. What `others` or a pipe may import stays."""
     constants = _constants(firmware)
     strippers = {module: _Stripper(module, tree, constants) for module, tree in firmware.items()}
@@ -28,7 +32,7 @@ def strip(firmware: Mapping[str, ast.Module], others: Iterable[ast.Module], publ
         wanted = {
             name
             for name in (*constants[module], *read_before[module])
-            if {name, f"{module}.{name}"} & asked_for or (module in public and name[0] != "_")
+            if {name, f"{module}.{name}"} & asked_for or (module == PUBLIC_MODULE and name[0] != "_")
         }
         _drop_imports(tree, read_before[module] - _names_read(tree) - wanted)
         tree.body += [
@@ -110,6 +114,15 @@ class _Stripper(ast.NodeTransformer):
             node.body = []
             self.generic_visit(node)
             return node.orelse
+        return self.generic_visit(node)
+
+    def visit_Try(self, node: ast.Try) -> ast.AST | list[ast.stmt]:
+        match node:
+            case ast.Try(
+                [ast.ImportFrom(module) | ast.Import([ast.alias(module)]), *_], [handler], finalbody=[]
+            ) if module in _NOT_ON_A_BOARD:
+                self.generic_visit(handler)
+                return [each for each in handler.body if not isinstance(each, ast.Pass)]
         return self.generic_visit(node)
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST | None:

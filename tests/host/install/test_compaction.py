@@ -6,7 +6,7 @@ from textwrap import dedent
 import pytest
 
 from circuitklik.board.shipped import read_shipped
-from circuitklik.install.compaction import compact, compacted
+from circuitklik.install.compaction import compacted
 from circuitklik.install.firmware import drive_files
 from helpers.command_line import klik
 from helpers.recorded import cases, play_case
@@ -53,6 +53,7 @@ def test_the_shortened_firmware_plays_the_recordings(make_sim, installed, name):
         "def f():\n class C:\n  size = 3\n return C.size\nresult = f()",
         "def f():\n global size\n size = 3\nf()\nresult = size",
         "TYPE_CHECKING = False\nif TYPE_CHECKING:\n import absent\nelse:\n 'Words.'\n result = 1",
+        "try:\n from typing import Any\nexcept ImportError:\n pass\nresult: Any = 1",
         "first, second = 1, 2\nfirst, second = second, first\nresult = f'{first} and {second}'",
     ],
 )
@@ -127,6 +128,16 @@ def test_constants_are_followed_through_sums_and_modules():
     assert result_of(text) == (32, 2)
 
 
+def test_constants_are_followed_through_relative_imports():
+    assert result_of(shortened("from .other import LOW\nresult = LOW", other="LOW = const(2)")) == 2
+
+
+def test_a_block_that_imports_typing_goes_as_it_would_on_a_board():
+    text = shortened("try:\n import typing\n result = 1\nexcept ImportError:\n result = 2")
+    assert result_of(text) == 2
+    assert "typing" not in text
+
+
 def test_a_pipe_can_import_the_constants_that_klik_pipe_passes_on():
     files = {
         "lib/klik/pipe.py": b"from klik.midi import NOTE_ON",
@@ -150,7 +161,7 @@ def test_every_function_and_raise_stays_on_its_line(board_id):
         return sorted(node.lineno for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.Raise))
 
     written = read_shipped()
-    rewritten = drive_files(board_id, None) if board_id.endswith("pico") else compact(written, False).files
+    rewritten = drive_files(board_id, None)
     for name in filter(re.compile(r"lib/klik/.*py").fullmatch, written):
         assert lines(rewritten[name]) == lines(written[name]), name
 
@@ -159,7 +170,7 @@ def test_a_pico_2_keeps_every_name():
     compiled = drive_files("raspberry_pi_pico2", "10.2.1")
     assert b"klik/pipe.py\0" in compiled["lib/klik/pipe.mpy"]
     assert not any(b"_1\0" in data for name, data in compiled.items() if name.startswith("lib/klik/"))
-    assert drive_files("raspberry_pi_pico2", "11.0.0") == read_shipped()
+    assert not re.search(rb"\b_\d+\b", b"".join(drive_files("raspberry_pi_pico2", "11.0.0").values()))
 
 
 @pytest.mark.parametrize("path", ["/lib/klik/pipe.mpy", "/lib/klik/pipe.py"])

@@ -1,6 +1,7 @@
 import errno
 import os
 import shutil
+import zlib
 from functools import cache
 from types import SimpleNamespace
 
@@ -257,3 +258,22 @@ def test_a_compiled_drive_is_checked_and_simulated_with_its_own_files(drive, mak
     lay(drive, {"settings.toml": '[jack1]\nslot = 1\n[slot1]\npipes = ["NOTECHG up 12"]\n'})
     assert "has no mistakes" in klik("check", drive).out
     assert make_sim(drive).send("jack1", "90 3C 40") == {"cable1": "90 48 40"}
+
+
+def test_each_pipe_has_a_compiled_copy_that_is_named_for_its_source(drive):
+    def copy_of(name):
+        return f"{name}_{zlib.crc32((drive / f'pipes/{name}.py').read_bytes()):08x}.mpy"
+
+    shipped = [name[6:-3] for name in read_shipped() if name.startswith("pipes/") and name.endswith(".py")]
+    lay(drive, {"pipes/broken.py": "def (", "pipes/._mine.py": ""})
+    for text in "first", "second":
+        (drive / "pipes/mine.py").write_bytes(f'\ufeff"Docstring."\r\ndef {text}_name(): pass\r\n'.encode())
+        assert klik("install").code == 0
+        copies = contents(drive / "lib/klik/compiled")
+        assert set(copies) - {"__init__.mpy"} == {copy_of(name) for name in (*shipped, "mine")}
+        assert f"{text}_name".encode() in copies[copy_of("mine")]
+        assert b"/pipes/mine.py" in copies[copy_of("mine")]
+        assert b"Docstring" not in copies[copy_of("mine")]
+    assert klik("install", "--as-written").code == 0
+    assert not list(drive.rglob("*.mpy"))
+    assert not (drive / "klik-backup").exists()

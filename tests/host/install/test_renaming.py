@@ -64,6 +64,20 @@ def test_names_that_others_know_stay(source, options):
     assert renamed(source, **options) == ast.unparse(ast.parse(source))
 
 
+def test_all_that_a_pipe_is_handed_keeps_its_names_wherever_it_is_defined():
+    sources = {
+        "pipe": "if TYPE_CHECKING:\n from klik.deep.given import Given as Context",
+        "deep/given": "from klik.deep.beat import Beat, Base\nclass Given(Base):\n"
+        " def pulse(self, quaver) -> 'Beat': self._hidden = self.shown = quaver",
+        "deep/beat": "class Base:\n def inherited(self): pass\nclass Beat:\n tempo = 1\n"
+        "class Other:\n unreached = 1\nKIND = b''",
+    }
+    files = compacted({f"lib/klik/{name}.py": text.encode() for name, text in sources.items()})
+    words = set(re.findall(r"\w+", b" ".join(files.values()).decode()))
+    assert {"pulse", "quaver", "shown", "inherited", "tempo", "KIND"} <= words
+    assert not {"_hidden", "unreached"} & words
+
+
 def test_the_built_in_names_are_all_in_circuitpythons_stubs():
     stubs = [*PACKAGES.glob("*-stubs/**/*.pyi"), *PACKAGES.glob("board_definitions/raspberry_pi_pico/*.pyi")]
     words = {word for stub in stubs for word in re.findall(r"\w+", stub.read_text("utf-8"))}

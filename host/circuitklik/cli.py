@@ -1,47 +1,44 @@
-"""The `klik` command: each subcommand is a function in `commands/`."""
+"""The `klik` command: each subcommand is a function in `commands/`.
+
+Nothing slow is imported until `main` is ready for a Ctrl-C.
+"""
 
 import io
+import signal
 import sys
 
-import typer
-
-from circuitklik.commands.bridge import bridge
-from circuitklik.commands.check import check
-from circuitklik.commands.convert import convert
-from circuitklik.commands.dump import dump
-from circuitklik.commands.install import install
-from circuitklik.commands.midex8 import midex8
-from circuitklik.commands.monitor import monitor
-from circuitklik.commands.pipes import pipes
-from circuitklik.commands.restore import restore
-from circuitklik.commands.sim import sim
-from circuitklik.commands.traceback import traceback
 from circuitklik.errors import KlikError
-from klik import VERSION
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(install)
-app.command()(check)
-app.command()(pipes)
-app.command()(sim)
-app.command()(bridge)
-app.command()(monitor)
-app.command()(dump)
-app.command()(restore)
-app.command()(convert)
-app.command()(midex8)
-app.command()(traceback)
-
-
-@app.callback(invoke_without_command=True)
-def _options(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
-    """Install, check, simulate and talk to a CircuitKlik MIDI interface."""
-    if version:
-        print(VERSION)
-        raise typer.Exit
+_INTERRUPTED = 130  # the shell's exit status for Ctrl-C
 
 
 def main() -> None:
+    pressed = False
+    report_unraisable = sys.unraisablehook
+
+    def on_ctrl_c(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        # The import machinery has callbacks that can only print an exception.
+        sys.unraisablehook = lambda event: (
+            None if event.exc_type is KeyboardInterrupt else report_unraisable(event)
+        )
+        raise KeyboardInterrupt
+
+    try:
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, on_ctrl_c)
+        _run()
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is interrupted while it loads may raise an error of its own.
+        if not (pressed or isinstance(error, KeyboardInterrupt)):
+            raise
+        sys.exit(_INTERRUPTED)
+
+
+def _run() -> None:
+    from circuitklik.commands.app import app
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a file's name may not fit the terminal's encoding
     try:
@@ -50,3 +47,12 @@ def main() -> None:
         from circuitklik.terminal import printable
 
         sys.exit(f"klik: {printable(str(error))}")
+
+
+def __getattr__(name: str) -> object:
+    """Programs may import `app` from here."""
+    if name != "app":
+        raise AttributeError(name)
+    from circuitklik.commands.app import app
+
+    return app

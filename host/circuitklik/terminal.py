@@ -1,6 +1,7 @@
 """Lines, tables and progress bars. Users' text is shown as it is, and never taken for markup."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -10,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 _UNWRAPPED = 1000
+_LOG_EVERY_S = 3
 
 Report = Callable[[str, int, int | None], None]
 """Takes what is going on, how much of it is done, and how much there is if that is known."""
@@ -53,3 +55,18 @@ def progress() -> Iterator[Report]:
             bars.update(bars.task_ids[0], completed=done)
 
         yield report
+
+
+@contextmanager
+def progress_or_log() -> Iterator[Report]:
+    """For work that may take minutes: where there is no terminal, a line every few seconds."""
+    logged_at = time.monotonic()
+
+    def log(what: str, done: int, total: int | None) -> None:
+        nonlocal logged_at
+        if time.monotonic() - logged_at >= _LOG_EVERY_S:
+            logged_at = time.monotonic()
+            warn(f"{what}: {100 * done // total}%" if total else f"{what}...")
+
+    with progress() as report:
+        yield report if sys.stderr.isatty() else log

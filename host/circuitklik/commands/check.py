@@ -8,6 +8,7 @@ import typer
 
 from circuitklik.board import circuitpy
 from circuitklik.errors import KlikError
+from circuitklik.settings import misnamed
 
 if TYPE_CHECKING:
     from circuitklik.pipes.catalog import DesktopCatalog
@@ -30,11 +31,15 @@ def check(
     path = file or _usual_file()
     if os.path.isdir(path):
         path /= _FILE
+    if not os.path.exists(path) and (cure := misnamed.advice(path.parent, path.name)):
+        raise KlikError(cure)
     catalog = DesktopCatalog(path.parent)
     settings = read_settings(path, catalog)
     show_routing(settings, _try_pipes(settings, catalog))
     say()
     mistakes = [*catalog.failures.values(), *settings.mistakes]
+    if cure := misnamed.advice_on(path):
+        warn(cure)
     for mistake in mistakes:
         warn(mistake)
     if mistakes:
@@ -55,8 +60,13 @@ def _try_pipes(settings: "Settings", catalog: "DesktopCatalog") -> set[int]:
 
 
 def _usual_file() -> Path:
+    from circuitklik.terminal import warn
+
     if _FILE.is_file():
         return _FILE
+    cure = misnamed.advice(Path())
     if not circuitpy.find_drives():
-        raise KlikError(f"There is no {_FILE} here, and no CIRCUITPY drive: name the file.")
+        raise KlikError(cure or f"There is no {_FILE} here, and no CIRCUITPY drive: name the file.")
+    if cure:
+        warn(cure)
     return circuitpy.find_drive() / _FILE

@@ -10,8 +10,10 @@ import typer
 from circuitklik.commands.options import Backend, Loopback
 from circuitklik.errors import KlikError
 from circuitklik.midi.backend import BackendName
+from circuitklik.settings import misnamed
 
 if TYPE_CHECKING:
+    from circuitklik.midi.scores import Score
     from circuitklik.sim.simulator import Simulator
 
 # The options that go with each way to run.
@@ -21,6 +23,7 @@ _MODES = {
     "--ports": ("--name", "--backend", "--loopback", "--drive", "--boards"),
     "--stdio": ("--drive", "--boards"),
 }
+_PROGRESS_US = 250_000  # of simulated time
 _READ_BY_A_BOARD = {"settings.toml", "pipes", "lib", "code.py", "boot.py"}
 
 
@@ -77,7 +80,9 @@ def _warn_if_unread(drive: Path) -> None:
     from circuitklik.terminal import warn
 
     names = {path.name.lower() for path in drive.iterdir()}
-    if names and not names & _READ_BY_A_BOARD:
+    if cure := misnamed.advice(drive):
+        warn(cure)
+    elif names and not names & _READ_BY_A_BOARD:
         warn(f"{drive} holds no settings.toml and no pipes/, so the factory settings play.")
 
 
@@ -94,13 +99,31 @@ def _play(
     parts = list(zip(inputs * len(files), map(scores.read_score, files), strict=False))
     if record:
         scores.check_recording_name(record, files)
-    heard = {port: score for port, score in player.perform(simulator, parts).items() if only in (None, port)}
+    heard = {port: score for port, score in _perform(simulator, parts).items() if only in (None, port)}
     print(simulator.take_console().replace("\r\n", "\n"), end="", file=sys.stderr)
     if simulator.board.crashes:
         raise KlikError("The firmware stopped with the error above: check the files of --drive.")
     if record:
         scores.record(record, heard)
     print(*player.transcript(heard), *(player.summary(heard) or ["Nothing came out."]), sep="\n")
+
+
+def _perform(simulator: "Simulator", parts: list[tuple[str, "Score"]]) -> dict[str, "Score"]:
+    """Play the parts, and show how far they have come."""
+    from circuitklik.midi.scores import duration_ms
+    from circuitklik.sim.modes import player
+    from circuitklik.terminal import progress_or_log
+
+    start, total = simulator.now_ms, round(max(duration_ms(score) for _, score in parts))
+    with progress_or_log() as report:
+
+        def show() -> None:
+            report("Playing", done := min(total, round(simulator.now_ms - start)), total)
+            if done < total:
+                simulator.timeline.after(_PROGRESS_US, show)
+
+        show()
+        return player.perform(simulator, parts)
 
 
 def _run_live(simulator: "Simulator", name: str, backend: BackendName | None, loopback: bool) -> None:

@@ -3,7 +3,12 @@
 from klik.midi import DATA_BYTES
 
 SYSEX, END_OF_SYSEX, FIRST_REALTIME = 0xF0, 0xF7, 0xF8
+REALTIME = bytes(range(FIRST_REALTIME, 0x100))
 _TUNE_REQUEST = 0xF6
+
+
+def data_length(status: int) -> int:
+    return DATA_BYTES[status]
 
 
 class Splitter:

@@ -4,69 +4,47 @@ import io
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 import mido
 
 from circuitklik.errors import KlikError
+from circuitklik.midi.files import read_midi_bytes
 from circuitklik.midi.messages import SYSEX
-from circuitklik.midi.syx import parse_syx, read_bytes
+from circuitklik.midi.smf import Event as Event
+from circuitklik.midi.smf import is_smf, parse_smf
+from circuitklik.midi.syx import parse_syx
 from circuitklik.writing import write_whole
 
 _MID_SUFFIXES = (".mid", ".midi")
+_BYTE_MS = 0.32
 _LONGEST_MS = 24 * 3600 * 1000
 # A recording's ticks are a tenth of a millisecond, at a MIDI file's default tempo.
-_TEMPO = 500_000
 _TICKS_PER_BEAT = 5000
 _TICKS_PER_MS = 10
-
-
-class Event(NamedTuple):
-    time_ms: float
-    message: bytes
 
 
 Score = list[Event]
 
 
 def read_score(path: Path) -> Score:
-    data = read_bytes(path)
+    data = read_midi_bytes(path)
     if path.suffix.lower() in (".toml", ".py"):
         raise KlikError(f"{path} is no .mid or .syx file: settings and pipes go in the folder of --drive.")
-    if not (data.startswith(b"MThd") or path.suffix.lower() in _MID_SUFFIXES):
+    is_named_mid = path.suffix.lower() in _MID_SUFFIXES and not data.startswith(bytes([SYSEX]))
+    if not (is_smf(data) or is_named_mid):
         return [Event(0, message) for message in parse_syx(data, path)]
-    try:
-        score = _score_of(mido.MidiFile(file=io.BytesIO(data)))
-    except Exception as error:  # mido raises whatever a damaged file happens to cause
-        reason = "it ends too soon" if isinstance(error, EOFError) else str(error).rstrip(".")
-        raise KlikError(f"{path} is not a MIDI file that can be played: {reason}.") from error
+    score = parse_smf(data, path)
     if score and score[-1].time_ms > _LONGEST_MS:
         raise KlikError(f"{path} lasts over a day, so it is probably damaged.")
     return score
 
 
-def _score_of(file: mido.MidiFile) -> Score:
-    # The tracks of type 2 are pieces of their own, to be played one after another.
-    pieces = file.tracks if file.type == 2 else [mido.merge_tracks(file.tracks)]
-    score, time_ms = [], 0.0
-    for piece in pieces:
-        tempo = _TEMPO
-        for message in piece:
-            time_ms += message.time * _tick_ms(file.ticks_per_beat, tempo)
-            if message.type == "set_tempo":
-                tempo = message.tempo
-            elif not message.is_meta:
-                score.append(Event(time_ms, bytes(message.bytes())))
-    return score
-
-
-def _tick_ms(division: int, tempo: int) -> float:
-    if division > 0:
-        return tempo / division / 1000
-    frame_rate, ticks_per_frame = -(division >> 8), division & 0xFF
-    if not ticks_per_frame:
-        raise ValueError("its header gives no length for a tick")
-    return 1000 / (29.97 if frame_rate == 29 else frame_rate) / ticks_per_frame
+def duration_ms(score: Score) -> float:
+    """How long it takes to play into a jack."""
+    end = 0.0
+    for time_ms, message in score:
+        end = max(end, time_ms) + len(message) * _BYTE_MS
+    return end
 
 
 def check_recording_name(path: Path, played: list[Path]) -> None:

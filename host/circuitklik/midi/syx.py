@@ -1,65 +1,49 @@
-"""Reads .syx files: sysex messages one after another, as raw bytes or as hex text."""
+"""Reads the sysex in a file: raw bytes, hex text, or a MIDI file."""
 
-import codecs
 import re
 from pathlib import Path
 
 from circuitklik.errors import KlikError
+from circuitklik.midi import hex_text, smf
+from circuitklik.midi.files import read_midi_bytes, refuse_document
+from circuitklik.midi.messages import REALTIME, SYSEX
 
-_LARGEST = 16 * 2**20
-_MESSAGE = re.compile(rb"\xf0[\x00-\x7f]*\xf7")
-_REALTIME = bytes(range(0xF8, 0x100))
-_HEX = re.compile(r"(?:0x|\$)?((?:[0-9a-f]{2})+)h?", re.IGNORECASE)
-_COMMENT = re.compile(r"#|;|//")
+# Programs put line ends, padding and titles between messages. A byte over 7F there is a letter if a line
+# end follows; if not, it is what is left of a damaged message.
+_FILLER = re.compile(rb"(?:[\t -\xef\xf1-\xf6]++[\r\n]|[\t -\x7f]++|[\0-\x1f]++|\xef\xbb\xbf)*+")
+_MESSAGE = re.compile(rb"\xf0[\0-\x7f]*+\xf7")
 
 
 def read_syx(path: Path) -> list[bytes]:
-    """The file's messages, each from F0 to F7. A file that holds anything else is refused whole."""
-    return parse_syx(read_bytes(path), path)
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST + 1)
-    except OSError as error:
-        raise KlikError(f"Cannot read {path}: {error.strerror}.") from error
-    if len(data) > _LARGEST:
-        raise KlikError(f"{path} is over {_LARGEST >> 20} MB, which no MIDI file is: check the name.")
-    return data
+    """The file's messages, each from F0 to F7. A file with a damaged message is refused whole."""
+    return parse_syx(read_midi_bytes(path), path)
 
 
 def parse_syx(data: bytes, path: Path) -> list[bytes]:
-    """Clock and active sensing, which a recorder may have caught too, are left out."""
-    if (text := _as_text(data)) is not None:
-        data = _from_hex(text, path)
-    data = data.translate(None, _REALTIME)
-    messages: list[bytes] = []
-    at = 0
-    while found := _MESSAGE.match(data, at):
-        messages.append(found[0])
-        at = found.end()
-    if at < len(data):
-        fault = "is cut short, with no F7" if data[at] == 0xF0 else f"starts with {data[at]:02X}, not F0"
-        raise KlikError(f"{path}: message {len(messages) + 1} {fault}; a .syx file holds only whole sysex.")
+    if smf.is_smf(data):
+        messages = [message for _, message in smf.parse_smf(data, path) if message[0] == SYSEX]
+    else:
+        refuse_document(data, path)
+        text = hex_text.as_text(data)
+        messages = _split(data if text is None else hex_text.sysex_in(text, path), path)
     if not messages:
-        raise KlikError(f"{path} holds no sysex.")
+        raise KlikError(f"{path} holds no sysex, which goes from F0 to F7: check the name.")
     return messages
 
 
-def _as_text(data: bytes) -> str | None:
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) and b"\xf7" not in data
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return None
+def _split(data: bytes, path: Path) -> list[bytes]:
+    """Clock and active sensing, which a recorder may have caught too, are left out."""
+    data = data.translate(None, REALTIME)
+    messages: list[bytes] = []
+    at = _after_filler(data, 0)
+    while found := _MESSAGE.match(data, at):
+        messages.append(found[0])
+        at = _after_filler(data, found.end())
+    if at < len(data):
+        fault = "is cut short, with no F7" if data[at] == SYSEX else f"starts with {data[at]:02X}, not F0"
+        raise KlikError(f"{path}: message {len(messages) + 1} {fault}; a .syx file holds only whole sysex.")
+    return messages
 
 
-def _from_hex(text: str, path: Path) -> bytes:
-    data = bytearray()
-    for number, line in enumerate(text.splitlines(), 1):
-        for word in _COMMENT.split(line)[0].replace(",", " ").split():
-            if not (found := _HEX.fullmatch(word)):
-                raise KlikError(f"{path} line {number}: {word[:20]!r} is not hex, such as F0 7E 7F 06 01 F7.")
-            data += bytes.fromhex(found[1])
-    return bytes(data)
+def _after_filler(data: bytes, at: int) -> int:
+    return filler.end() if (filler := _FILLER.match(data, at)) else at

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from circuitklik.board import circuitpy
 from circuitklik.errors import KlikError
-from circuitklik.midi.syx import read_bytes, read_syx
+from circuitklik.midi.files import read_bytes
+from circuitklik.midi.syx import read_syx
 from circuitklik.settings import dumps
 from circuitklik.settings.dumps import DumpCatalog
 from circuitklik.settings.file import PICO, read_settings
@@ -17,6 +18,7 @@ from klik.settings import export, schema
 from klik.settings.model import Settings
 
 _TOML, _RAW, _HEX = ".toml", ".syx", ".txt"
+_MOST_MESSAGES = 20_000  # a dump has a few hundred
 _NOT_IN_A_DUMP = (
     "A dump does not carry pins, fold, the names of maker and ports, [sysex], [device] or [host]: "
     "they have their factory values."
@@ -43,7 +45,10 @@ def is_toml(path: Path) -> bool:
 def read(path: Path, catalog: DumpCatalog, onto: Settings | None = None) -> Backup:
     """Commands that are no full dump change `onto`, or else the factory settings."""
     if not is_toml(path):
-        return from_dump([message[1:-1] for message in read_syx(path)], catalog, str(path), onto)
+        messages = read_syx(path)
+        if len(messages) > _MOST_MESSAGES:
+            raise KlikError(f"{path} holds {len(messages):,} messages, far more than a dump: check the name.")
+        return from_dump([message[1:-1] for message in messages], catalog, str(path), onto)
     settings = read_settings(path, catalog)
     if settings.mistakes:
         more = " (`klik check` names the rest)" * (len(settings.mistakes) > 1)

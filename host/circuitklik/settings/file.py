@@ -7,7 +7,9 @@ from pathlib import Path
 from circuitklik.board import circuitpy
 from circuitklik.board.pins import PINS
 from circuitklik.errors import KlikError
-from circuitklik.midi.syx import read_bytes
+from circuitklik.midi.files import read_bytes, refuse_document
+from circuitklik.midi.smf import is_smf
+from circuitklik.midi.syx import parse_syx
 from klik.names import JACK, port_name
 from klik.settings import load
 from klik.settings.model import Settings
@@ -16,20 +18,38 @@ from klik.slots.catalog import Catalog
 PICO = "raspberry_pi_pico"
 _PICO_JACK_PINS = 12  # two UARTs and eight state machines
 _FILE = "settings.toml"
+_TABLE_OR_KEY = re.compile(rb"^[^\w\n]*(\[\w+\]\s*$|[\w.]+ *=)", re.MULTILINE)
 
 
 def read_settings(path: Path, catalog: Catalog) -> Settings:
     """Its `mistakes` name `path`. The board is a Pico, unless the file lies on another's drive."""
     data = read_bytes(path)
+    _refuse_other_kinds(data, path)
     if len(data) > load.LARGEST_FILE:
         raise KlikError(f"{path} is over the {load.LARGEST_FILE // 1024} KB that a board reads: shorten it.")
-    if data.startswith(b"\xf0"):
-        raise KlikError(f"{path} is sysex: turn it into settings with `klik convert`.")
     settings = Settings(circuitpy.board_id(path.parent) or PICO, catalog)
     lines = {key: found[0] for key, found in load.read(data, settings).items()}
     mistakes = settings.mistakes + list(_pin_mistakes(settings, lines))
     settings.mistakes = [f"{path}{each.removeprefix(_FILE)}" for each in sorted(mistakes, key=_line_of)]
     return settings
+
+
+def _refuse_other_kinds(data: bytes, path: Path) -> None:
+    """One message that says what the file is, in place of a mistake for each of its lines."""
+    refuse_document(data, path)
+    if data.startswith(b"\xf0") or _is_sysex(data, path):
+        raise KlikError(f"{path} is sysex: turn it into settings with `klik convert`.")
+    if is_smf(data):
+        raise KlikError(f"{path} is a MIDI file, and holds no settings: `klik sim` plays it.")
+
+
+def _is_sysex(data: bytes, path: Path) -> bool:
+    if len(data) > load.LARGEST_FILE or _TABLE_OR_KEY.search(data.replace(b"\0", b"")):
+        return False
+    try:
+        return bool(parse_syx(data, path))
+    except KlikError:
+        return False
 
 
 def _line_of(mistake: str) -> float:

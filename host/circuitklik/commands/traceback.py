@@ -12,7 +12,7 @@ def traceback(
 ) -> None:
     """Put the real names back into a traceback from a Pico."""
     from circuitklik.install.firmware import with_real_names
-    from circuitklik.midi.syx import read_bytes
+    from circuitklik.midi.files import read_bytes
     from circuitklik.terminal import say
 
     text = read_bytes(file) if file else sys.stdin.buffer.read()

@@ -12,6 +12,7 @@ import { Uart } from "./uart.js";
  * its address.
  * @typedef {object} Layout
  * @property {number} cycleNanos
+ * @property {number} padAtReset
  * @property {number} resets
  * @property {number} watchdog
  * @property {{ peripheral: number, irq: number, resetBit: number }[]} uarts
@@ -68,7 +69,10 @@ export class Chip {
     this.processor = makeProcessor(this);
     this.uarts = layout.uarts.map(({ irq }, index) => new Uart(mcu, index, irq, layout.cycleNanos));
     this.#connectUarts(layout);
-    for (const pin of mcu.gpio) pin.setInputValue(true);
+    for (const pin of mcu.gpio) {
+      pin.padValue = layout.padAtReset;
+      pin.setInputValue(true);
+    }
   }
 
   /** Why the watchdog's hardware is resetting the chip. @returns {ResetCause} */

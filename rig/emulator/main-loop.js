@@ -6,7 +6,15 @@ const LONGEST_IDLE_PASS_NANOS = 600e3;
 const LEAST_RUN_NANOS = 60e3;
 const LONGEST_PAUSE_NANOS = 3e6;
 const HEAP_LOOK_NANOS = 1e6;
+const LONG_IDLE_NANOS = 500e6;
+const LONG_IDLE_PAUSE_NANOS = 16e6;
 const PAUSE_PER_IDLE_TIME = 1 / 4;
+
+/** @param {number} idleNanos */
+function pauseAfter(idleNanos) {
+  if (idleNanos > LONG_IDLE_NANOS) return LONG_IDLE_PAUSE_NANOS;
+  return Math.min(LONGEST_PAUSE_NANOS, idleNanos * PAUSE_PER_IDLE_TIME);
+}
 
 /**
  * The firmware's main loop, as seen from outside: each pass asks the first UART for input.
@@ -66,7 +74,7 @@ export class MainLoop {
     if (Number.isFinite(length)) this.longestStopNanos = Math.max(this.longestStopNanos, length - erasing);
     this.erasingNanosThen = chip.erasingNanos;
     if (this.dozing && nanos > this.busyAt && nanos - chip.pausedUntil > LEAST_RUN_NANOS)
-      chip.pausedUntil = nanos + Math.min(LONGEST_PAUSE_NANOS, (nanos - this.busyAt) * PAUSE_PER_IDLE_TIME);
+      chip.pausedUntil = nanos + pauseAfter(nanos - this.busyAt);
     this.passedAt = Math.max(nanos, chip.pausedUntil);
   }
 

@@ -2,6 +2,7 @@
 import { BasePeripheral } from "rp2040js";
 
 const DATA = 0x00;
+const RECEIVE_STATUS = 0x04;
 const FLAGS = 0x18;
 const BAUD_INTEGER = 0x24;
 const BAUD_FRACTION = 0x28;
@@ -14,16 +15,22 @@ const CLEAR_INTERRUPTS = 0x44;
 
 const RECEIVE_LEVEL = 1 << 4;
 const RECEIVE_TIMEOUT = 1 << 6;
+const OVERRUN_INTERRUPT = 1 << 10;
+const OVERRUN_STATUS = 1 << 3;
+const OVERRUN_IN_DATA = 1 << 11;
+const PAD_ISOLATED = 1 << 8;
 const FIFO_BYTES = 32;
 const UART_FUNCTION = 2;
 
-/** A PL011 with its FIFOs, its pace on the wire and its two receive interrupts, which the libraries' lack. */
+/** A PL011 with its FIFOs, its pace on the wire, its receive interrupts and its overruns, which the libraries' lack. */
 export class Uart extends BasePeripheral {
   /** @type {number[]} */ received = [];
   /** @type {number[]} */ unsent = [];
   /** The byte on the wire. @type {number | undefined} */ sending;
   /** @type {Record<number, number>} */ registers = {};
   interrupts = 0;
+  /** Whether bytes have been lost since the last that the FIFO took. */
+  losing = false;
   /** Called when the processor looks at the flags. @type {(() => void) | undefined} */ onPoll;
   /** @type {((byte: number) => void) | undefined} */ onStartBit;
   /** @type {((byte: number) => void) | undefined} */ onSent;
@@ -51,6 +58,7 @@ export class Uart extends BasePeripheral {
     this.unsent = [];
     this.sending = undefined;
     this.interrupts = 0;
+    this.losing = false;
     this.registers = { [CONTROL]: 0x300, [FIFO_LEVELS]: 0x12, [INTERRUPT_MASK]: 0 };
     this.sentAlarm.cancel();
     this.#signal();
@@ -62,19 +70,27 @@ export class Uart extends BasePeripheral {
 
   /** The GPIO that it sends on, or -1. */
   get outputPin() {
-    return this.rp2040.gpio.findIndex((_, pin) => pin % 4 === 0 && this.#owns(pin));
+    return this.rp2040.gpio.findIndex(
+      ({ outputDisable, padValue }, pin) =>
+        pin % 4 === 0 && this.#owns(pin) && !outputDisable && !(padValue & PAD_ISOLATED),
+    );
   }
 
   /** @param {number} pin */
   listensOn(pin) {
-    return pin % 4 === 1 && this.#owns(pin);
+    return pin % 4 === 1 && this.#owns(pin) && this.rp2040.gpio[pin].inputEnable;
   }
 
-  /** Takes a byte off the wire. A full FIFO loses it. @param {number} byte */
+  /** Takes a byte off the wire. A full FIFO loses it, and says so in three places. @param {number} byte */
   receive(byte) {
     if (!this.#enabled) return;
-    if (this.received.length < FIFO_BYTES && this.received.push(byte) === this.#level)
+    const full = this.received.length === FIFO_BYTES;
+    if (full) {
+      this.registers[RECEIVE_STATUS] = OVERRUN_STATUS;
+      this.interrupts |= OVERRUN_INTERRUPT;
+    } else if (this.received.push(this.losing ? byte | OVERRUN_IN_DATA : byte) === this.#level)
       this.interrupts |= RECEIVE_LEVEL;
+    this.losing = full;
     this.timeoutAlarm.schedule(32 * this.bitNanos);
     this.#signal();
   }
@@ -95,7 +111,7 @@ export class Uart extends BasePeripheral {
       if (this.unsent.length < FIFO_BYTES) this.unsent.push(value & 255);
       this.#sendNext();
     } else if (offset === CLEAR_INTERRUPTS) this.interrupts &= ~this.rawWriteValue;
-    else this.registers[offset] = value;
+    else this.registers[offset] = offset === RECEIVE_STATUS ? 0 : value;
     this.#signal();
   }
 

@@ -13,6 +13,9 @@ from picorig.messages import by_cable, joined, packets
 from picorig.pico import Pico, RigError
 from picorig.settings import with_separate_ports
 
+RAW_PORT = "packets"
+"""What is played into this reaches the MIDI endpoint as it is."""
+
 _STEP_MS = 4
 _WAIT_STEP_MS = 100
 _QUIET_MS = 20
@@ -59,6 +62,11 @@ class Desk:
     def play(self, port: str, data: bytes) -> None:
         """Have bytes start into a port. No time passes: follow with `settle` or `wait`."""
         self._check_power()
+        if port == RAW_PORT:
+            if len(data) % 4:
+                raise RigError(f"{RAW_PORT!r} takes USB-MIDI event packets, which have four bytes each")
+            self.pico.send("midi", data)
+            return
         if port not in self.ports:
             raise RigError(f"there is no port {port!r} now; the ports are {', '.join(self.ports)}")
         kind = port.rstrip("0123456789")

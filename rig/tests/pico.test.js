@@ -13,10 +13,11 @@ const AWAIT_HOST = "import supervisor\nwhile not supervisor.runtime.serial_conne
 /** @param {string} code */
 const running = (code) => new Pico({ uf2, files: { "code.py": AWAIT_HOST + code } });
 
+// The second scratch register: on a Pico, CircuitPython's `alarm` clears the first at each start.
 test("the watchdog's notes and the cause of a reset outlast it, but not a power cut", () => {
   const pico = running(`
 import memorymap, microcontroller as m, watchdog
-notes = memorymap.AddressRange(start=${isPico2 ? "0x400D800C" : "0x4005800C"}, length=4)
+notes = memorymap.AddressRange(start=${isPico2 ? "0x400D8010" : "0x40058010"}, length=4)
 starts = notes[0:4][0] + 1
 notes[0:4] = bytes([starts, 0, 0, 0])
 print("start", starts, str(m.cpu.reset_reason).split(".")[-1])
@@ -113,6 +114,19 @@ while True: pass`);
   assert.deepEqual([pico.chip.pad(1).milliamps, pico.chip.pad(2).milliamps], [4, 12]);
 });
 
+test("a pad's register can be written from Python", () => {
+  const pico = running(`import board, busio, memorymap
+uart = busio.UART(board.GP0, board.GP1, baudrate=31250)
+pad = memorymap.AddressRange(start=${isPico2 ? "0x40038008" : "0x4001C008"}, length=4)
+print("before", pad[0:4][0] & 8)
+pad[0:4] = bytes([pad[0:4][0] & ~4 | 8, 0, 0, 0])
+print("after")
+while True: pass`);
+  pico.expect("after");
+  assert.match(pico.output.text, /before 0/);
+  assert.deepEqual(pico.chip.pad(1), { pullUp: true, pullDown: false, milliamps: 4 });
+});
+
 test("the board sees the host go and come back", () => {
   const pico = running(`print("ready")
 while supervisor.runtime.usb_connected: pass
@@ -141,17 +155,24 @@ usb[0x204C:0x2050] = bytes([0, 0, 1, 0])`;
   assert.equal(pico.host.enumerations, 1);
 });
 
-test("a write to the drive holds interrupts off for longer than a UART's FIFO lasts", () => {
-  const pico = running(`import board, busio
+test("a write to the drive overruns a UART's FIFO, which its registers show until they are cleared", () => {
+  const pico = running(`import board, busio, memorymap
 supervisor.runtime.autoreload = False
 uart = busio.UART(board.GP0, board.GP1, baudrate=31250, timeout=1, receiver_buffer_size=4096)
-print("ready")
-print("got", len(uart.read(3000)), "bytes")`);
+registers = memorymap.AddressRange(start=${isPico2 ? "0x40070000" : "0x40034000"}, length=0x48)
+def flags():
+    return registers[4:8][0] & 8, registers[0x3C:0x40][1] & 4
+print("ready", flags())
+count, raised = len(uart.read(3000)), flags()
+registers[4:8] = bytes(4)
+registers[0x44:0x48] = bytes([0, 4, 0, 0])
+print("raised", raised, "cleared", flags(), "got", count, "bytes")`);
   pico.expect("ready");
   pico.jackIn(1, Array(3000).fill(1));
   pico.save({ "notes.txt": "set list" });
   pico.expect("bytes");
   assert.ok(Number(pico.output.text.match(/got (\d+)/)?.[1]) < 2900);
+  assert.match(pico.output.text, /ready \(0, 0\).*raised \(8, 4\) cleared \(0, 0\)/s);
 });
 
 test("a file that is no UF2 is named", () => {

@@ -10,6 +10,7 @@ import { Rp2040Pacer } from "./pio.js";
 /** @type {Layout} */
 const LAYOUT = {
   cycleNanos: CYCLE_NANOS,
+  padAtReset: 0x56,
   resets: 0x4000c,
   watchdog: 0x40058,
   uarts: [

@@ -10,6 +10,7 @@ import { Qmi } from "./qmi.js";
 /** @type {Layout} */
 const LAYOUT = {
   cycleNanos: CYCLE_NANOS,
+  padAtReset: 0x116,
   resets: 0x40020,
   watchdog: 0x400d8,
   uarts: [

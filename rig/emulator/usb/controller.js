@@ -2,6 +2,7 @@
 
 const FRAME_NUMBER = 0x48;
 const SIE_CONTROL = 0x4c;
+const SIE_STATUS = 0x50;
 const PULL_UP = 1 << 16;
 const SUSPENDED = 1 << 4;
 const START_OF_FRAME = 1 << 17;
@@ -39,6 +40,8 @@ export class UsbController {
     };
     const write = usb.writeUint32.bind(usb);
     usb.writeUint32 = (offset, value) => {
+      // The libraries never clear this bit, so its interrupt would not end.
+      if (offset === SIE_STATUS) usb["sieStatus"] &= ~(usb["rawWriteValue"] & SUSPENDED);
       write(offset, value);
       if (offset !== SIE_CONTROL) return;
       const changed = (this.sieControl ^ value) & PULL_UP;

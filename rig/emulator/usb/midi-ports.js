@@ -11,12 +11,10 @@ const MOST_CABLES = 16;
  * @returns {{ inputs: number[], outputs: number[] }} for each cable the index of its name, or 0
  */
 export function midiCables(parts) {
-  /** @param {number} id */
-  const nameOf = (id) => {
-    const jack = parts.find(
-      (part) => part[1] === CLASS_INTERFACE && [IN_JACK, OUT_JACK].includes(part[2]) && part[4] === id,
-    );
-    return jack?.[jack[2] === IN_JACK ? 5 : 6 + 2 * jack[5]] ?? 0;
+  /** @param {number} kind @param {number} id */
+  const nameOf = (kind, id) => {
+    const jack = parts.find((part) => part[1] === CLASS_INTERFACE && part[2] === kind && part[4] === id);
+    return jack?.[kind === IN_JACK ? 5 : 6 + 2 * jack[5]] ?? 0;
   };
   /** @type {{ inputs: number[], outputs: number[] }} */
   const cables = { inputs: [], outputs: [] };
@@ -25,8 +23,10 @@ export function midiCables(parts) {
     if (part[1] === ENDPOINT) address = part[2];
     if (part[1] !== CLASS_ENDPOINT || part[2] !== GENERAL) continue;
     const count = part[3];
-    if (count <= MOST_CABLES && part.length >= 4 + count)
-      cables[address & 0x80 ? "inputs" : "outputs"] = [...part.subarray(4, 4 + count)].map(nameOf);
+    if (count > MOST_CABLES || part.length < 4 + count) continue;
+    const jacks = [...part.subarray(4, 4 + count)];
+    if (address & 0x80) cables.inputs = jacks.map((id) => nameOf(OUT_JACK, id));
+    else cables.outputs = jacks.map((id) => nameOf(IN_JACK, id));
   }
   return cables;
 }

@@ -15,6 +15,12 @@ HANGS = {
 }
 
 
+@pytest.fixture
+def make_sim(make_sim):
+    """A Pico: what the firmware remembers across a reset lies in `alarm.sleep_memory`."""
+    return lambda **options: make_sim(board="pico", **options)
+
+
 def hung(make_sim, source=HANGS["in a call"], **tables):
     sim = make_sim(settings=on_jack2("NOTECHG up 1", "MINE", **tables))
     sim.board.save("pipes/mine.py", source.encode())

@@ -10,6 +10,12 @@ NOTE = "90 3C 40"
 OWN_NAMES = '[usb]\nproduct = "Studio A"\nmanufacturer = "Me"\nvid = 0x1209\npid = 1\nin_name = "Keys"\n'
 
 
+@pytest.fixture
+def make_sim(make_sim):
+    """A Pico: what the firmware remembers across a reset lies in `alarm.sleep_memory`."""
+    return lambda **options: make_sim(board="pico", **options)
+
+
 def test_the_factory_identity_is_the_boards_own(sim):
     identity = sim.board.usb.identity
     assert (identity["vid"], identity["pid"], identity["product"]) == (0x239A, 0x80F4, "CircuitKlik")

@@ -10,6 +10,9 @@ LIBRARIES = ("klik", "adafruit_midi")
 # The firmware's main loop, and its function that the simulator asks how long the loop can sleep.
 LOOP_MODULE = "klik.loop"
 IDLE_FUNCTION = "idle_ms"
+# The list in which the firmware keeps what it has yet to print, by module and name.
+CONSOLE_MODULE = "klik.console"
+CONSOLE_QUEUE = "lines"
 FIRMWARE = "lib/klik/"
 SCRIPTS = ("boot.py", "code.py", "safemode.py")
 

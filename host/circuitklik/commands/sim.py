@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from circuitklik.board.kinds import BoardName
 from circuitklik.commands.options import Backend, Loopback
 from circuitklik.errors import KlikError
 from circuitklik.midi.backend import BackendName
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
     from circuitklik.midi.scores import Score
     from circuitklik.sim.simulator import Simulator
 
+_HARDWARE = ("--drive", "--board", "--boards", "--no-bridge")
 # The options that go with each way to run.
 _MODES = {
-    "a file": ("--to", "--from", "--record", "--drive", "--boards"),
+    "a file": ("--to", "--from", "--record", *_HARDWARE),
     "--demo": (),
-    "--ports": ("--name", "--backend", "--loopback", "--drive", "--boards"),
-    "--stdio": ("--drive", "--boards"),
+    "--ports": ("--name", "--backend", "--loopback", *_HARDWARE),
+    "--stdio": _HARDWARE,
 }
 _PROGRESS_US = 250_000  # of simulated time
 _READ_BY_A_BOARD = {"settings.toml", "pipes", "lib", "code.py", "boot.py"}
@@ -41,6 +43,8 @@ def sim(
     loopback: Loopback = False,
     stdio: Annotated[bool, typer.Option("--stdio", help="Answer JSON requests, one a line.")] = False,
     drive: Annotated[Path | None, typer.Option(help="A folder of files for CIRCUITPY.")] = None,
+    board: Annotated[BoardName | None, typer.Option(help="The board to be; by default pico2.")] = None,
+    no_bridge: Annotated[bool, typer.Option("--no-bridge", help="Start with no bridge running.")] = False,
     boards: Annotated[int | None, typer.Option(help="Run this many boards as a stack.")] = None,
 ) -> None:
     """Run the firmware in a simulator, with no board."""
@@ -50,13 +54,15 @@ def sim(
     given: dict[str, object] = {"a file": files, "--demo": demo, "--ports": ports, "--stdio": stdio}
     given |= {"--to": to, "--from": only, "--record": record, "--drive": drive}
     given |= {"--name": name, "--backend": backend, "--loopback": loopback, "--boards": boards is not None}
+    given |= {"--board": board, "--no-bridge": no_bridge}
     _check_combination([option for option, value in given.items() if value])
     if demo:
         from circuitklik.sim.modes.demo import run_demo
 
         run_demo()
         return
-    with Simulator(drive, boards=1 if boards is None else boards) as simulator:
+    count = 1 if boards is None else boards
+    with Simulator(drive, board=board or BoardName.PICO2, boards=count, bridge=not no_bridge) as simulator:
         if drive:
             _warn_if_unread(drive)
         if files:

@@ -1,25 +1,33 @@
-"""A Pico with CircuitPython on it: what outlasts a reset, and the order in which its scripts run."""
+"""A board with CircuitPython on it: what outlasts a reset, and the order in which its scripts run."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from enum import StrEnum, auto
+from functools import partial
 from types import ModuleType
 
 from greenlet import GreenletExit
 
-from circuitklik.board.shipped import IDLE_FUNCTION, LOOP_MODULE
+from circuitklik.board.kinds import BoardKind
+from circuitklik.board.shipped import CONSOLE_MODULE, CONSOLE_QUEUE, IDLE_FUNCTION, LOOP_MODULE
+from circuitklik.errors import KlikError
 from circuitklik.sim.hardware.chip import Chip
 from circuitklik.sim.hardware.files import Files
-from circuitklik.sim.hardware.memory import Memory, Nvm
+from circuitklik.sim.hardware.memory import ERASE_US, SECTOR, Memory, Nvm
 from circuitklik.sim.hardware.usb import Usb
-from circuitklik.sim.hardware.wire import Listener
+from circuitklik.sim.hardware.wire import MIDI_BAUD, Listener
 from circuitklik.sim.interpreter import Interpreter, Model, ReloadException
 from circuitklik.sim.models import built_in_modules
+from circuitklik.sim.models.standard import VERSION
 from circuitklik.sim.models.usb_host import Socket
 from circuitklik.sim.runtime.timeline import MS, Timeline
 from circuitklik.sim.runtime.tracebacks import format_traceback
 
 _SLEEP_MEMORY = 256
+_SCRATCH_REGISTERS = 8
+_ALARMS_SCRATCH, _BOOT_ROMS_SCRATCH = 0, 4
+_BETWEEN_SECTORS_US = 8 * MS  # in which the host sends the next, and the code runs
+_GLITCH = 0xFF  # a start bit, and then the idle line
 _RESET_US = 100 * MS
 _AUTORELOAD_DELAY_US = 750 * MS
 _BLOCKED_PRINT_US = 250
@@ -43,24 +51,33 @@ _CtrlC.__name__ = "KeyboardInterrupt"
 
 
 class Board:
-    def __init__(self, timeline: Timeline, files: Files, models: Mapping[str, Model], has_nvm: bool) -> None:
+    def __init__(
+        self, timeline: Timeline, kind: BoardKind, files: Files, models: Mapping[str, Model], has_nvm: bool
+    ) -> None:
+        self.kind = kind
+        self.free_heap = kind.free_heap
         self.timeline = timeline
         self.files = files
         self.state = State.OFF
         self.chip: Chip | None = None
         self.interpreter: Interpreter | None = None
-        self.usb = Usb(timeline, self._wake)
+        self.usb = Usb(timeline, kind, self._wake)
         self.host_socket = Socket(timeline)
         self.nvm = Nvm(self.poll, self._stall_without_interrupts, self.power_off) if has_nvm else None
         self.sleep_memory = Memory(_SLEEP_MEMORY, 0, self.poll)
+        self.scratch = [0] * _SCRATCH_REGISTERS  # the watchdog's
+        self.closed_switches: set[int] = set()
         self.listeners: dict[int, list[Listener]] = defaultdict(list)
         self.levels: dict[int, bool] = {}
         self.crashes: list[str] = []
         self.resets: list[str] = []
         self.starts = 0
         self.on_start: Callable[[], None] | None = None
-        self._models = {**built_in_modules(self.host_socket), **models}
+        self._models = {**built_in_modules(kind, self.host_socket), **models}
         self._reload_at: int | None = None
+        self._saved_at = 0
+        banner = f"Adafruit CircuitPython {VERSION} in the simulator; {kind.machine}"
+        files.write("boot_out.txt", f"{banner}\r\nBoard ID:{kind.board_id}\r\n".encode())
 
     @property
     def modules(self) -> dict[str, ModuleType]:
@@ -70,9 +87,16 @@ class Board:
     @property
     def last_stall(self) -> int:
         """When the board was last booting, reloading or blocked."""
-        if self._reload_at is not None:
+        if self._reload_at is not None or self.timeline.now < self._saved_at:
             return self.timeline.now
         return self.chip.processor.last_stall if self.chip else 0
+
+    @property
+    def has_text_to_print(self) -> bool:
+        """Whether the firmware holds text that the terminal would take."""
+        console = self.usb.console
+        queue = getattr(self.modules.get(CONSOLE_MODULE), CONSOLE_QUEUE, None)
+        return bool(queue) and self.state is State.RUNNING and console.connected and console.reading
 
     def power_on(self) -> None:
         if self.state is State.OFF:
@@ -85,6 +109,9 @@ class Board:
     def reset(self, reason: str = "RESET_PIN", safe_mode: str = "NONE") -> None:
         """The arguments are names from `ResetReason` and `SafeModeReason`."""
         self.resets.append(reason)
+        if reason in ("POWER_ON", "BROWNOUT", "RESET_PIN"):
+            self.scratch[:] = [0] * _SCRATCH_REGISTERS
+        self.scratch[_BOOT_ROMS_SCRATCH] = 0
         self._replace_chip(State.BOOTING, Chip(self, self._supervise, reason, safe_mode))
 
     def enter_bootloader(self) -> None:
@@ -92,14 +119,18 @@ class Board:
 
     def save(self, name: str, data: bytes | None) -> None:
         """Write a file as a host would, or with None delete it."""
+        if not (self.usb.drive_visible and self.usb.drive_writable):
+            state = "read-only" if self.usb.drive_visible else "hidden"
+            raise KlikError(f"cannot save {name!r}: the board has made its drive {state}")
         if data is None:
             self.files.remove(name)
         else:
             self.files.write(name, data)
+        self._write_sectors(1 + -(-len(data or b"") // SECTOR))  # the folder's, and the file's own
         if self.chip and self.chip.autoreload and self.state in (State.RUNNING, State.DONE):
             if self.state is State.RUNNING and self._reload_at is None:
                 self.chip.processor.interrupt(ReloadException())
-            self._reload_at = self.timeline.now + _AUTORELOAD_DELAY_US
+            self._reload_at = self._saved_at + _AUTORELOAD_DELAY_US
             self.chip.wake()
 
     def type(self, keys: bytes) -> None:
@@ -121,12 +152,23 @@ class Board:
                 self.chip.processor.stall(_BLOCKED_PRINT_US)
 
     def receive(self, pin: int, byte: int, baud: int) -> None:
-        if self.chip and (receiver := self.chip.receivers.get(pin)):
+        if self.chip and (receiver := self.chip.receivers.get(pin)) and self.chip.pads[pin].can_read:
             receiver(byte, baud)
 
+    def glitch(self, pin: int) -> None:
+        """Noise near an input that nothing is wired to. Only a pull-up keeps it from reading a byte."""
+        if self.chip and not self.chip.pads[pin].pull_up:
+            self.receive(pin, _GLITCH, MIDI_BAUD)
+
+    def set_switch(self, pin: int, closed: bool) -> None:
+        """Close or open a switch from a pin to ground."""
+        (self.closed_switches.add if closed else self.closed_switches.discard)(pin)
+        self._wake()
+
     def transmit(self, pin: int, byte: int, baud: int) -> None:
-        for listener in self.listeners[pin]:
-            listener(byte, baud)
+        if self.chip and self.chip.pads[pin].can_drive:
+            for listener in self.listeners[pin]:
+                listener(byte, baud)
 
     def poll(self) -> None:
         if self.interpreter:
@@ -136,6 +178,16 @@ class Board:
         """For how long the firmware says that only an input can need its loop."""
         ask = getattr(self.modules.get(LOOP_MODULE), IDLE_FUNCTION, None)
         return int(ask()) if ask else 0
+
+    def _write_sectors(self, count: int) -> None:
+        now = self.timeline.now
+        self._saved_at = max(self._saved_at, now)
+        for _ in range(count):
+            if self.chip:
+                self.timeline.after(
+                    self._saved_at - now, partial(self.chip.freeze_without_interrupts, ERASE_US)
+                )
+            self._saved_at += ERASE_US + _BETWEEN_SECTORS_US
 
     def _stall_without_interrupts(self, duration: int) -> None:
         if self.chip:
@@ -174,6 +226,8 @@ class Board:
             self._await_reload(chip)
 
     def _run(self, chip: Chip, script: str) -> None:
+        if self.kind.has_alarm:
+            self.scratch[_ALARMS_SCRATCH] = 0
         self.interpreter = Interpreter(chip, self._models)
         report, keep_watchdog = "", False
         try:

@@ -78,9 +78,12 @@ class Interpreter:
 
     def _open(self, path: str, mode: str = "r", encoding: str | None = None) -> IO[Any]:
         self.chip.poll()
-        if set(mode) & set("wax+"):
+        if not set(mode) & set("wax+"):
+            data = io.BytesIO(self._files.read(path))
+        elif self.chip.board.usb.drive_writable:
             raise OSError(errno.EROFS, "Read-only filesystem")
-        data = io.BytesIO(self._files.read(path))
+        else:
+            data = self._files.open_for_writing(path, mode)
         return data if "b" in mode else io.TextIOWrapper(data, "utf-8", newline="\n")
 
     def _import_statement(

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from circuitklik.board.kinds import KINDS, BoardName
+from circuitklik.board.pins import PINS
 from circuitklik.errors import KlikError
 from circuitklik.sim.board import Board, State
 from circuitklik.sim.bridge import Bridge
@@ -26,6 +28,8 @@ _LONGEST_WAIT_US = 30 * SECOND
 _GREETING_US = 600 * MS
 _CONNECTING_MS = 3000
 _READING_MS = 1000  # a firmware that reads no key for this long has no use for them
+_DEBOUNCING_MS = 50
+_ROUND_MS = 100  # in which the firmware has looked at everything
 _CLOCK, _QUARTER_FRAME = 0xF8, 0xF1
 
 
@@ -40,14 +44,15 @@ class Output(NamedTuple):
 class Simulator:
     """Starts booted. It must be made and used in one thread.
 
-    `files` are laid over the drive, and `models` over the built-in modules. With `bridge` off,
-    `board.usb.data` is free for raw use.
+    `board` is "pico" or "pico2". `files` are laid over the drive, and `models` over the built-in modules.
+    With `bridge` off, `board.usb.data` is free for raw use.
     """
 
     def __init__(
         self,
         drive: Path | None = None,
         *,
+        board: str = BoardName.PICO2,
         boards: int = 1,
         files: Mapping[str, str | bytes] | None = None,
         models: Mapping[str, Model] | None = None,
@@ -56,6 +61,9 @@ class Simulator:
     ) -> None:
         if not 1 <= boards <= MOST_BOARDS:
             raise KlikError(f"a stack has 1 to {MOST_BOARDS} boards, not {boards}")
+        if board not in KINDS:
+            raise KlikError(f"there is no board {board!r}; the boards are {' and '.join(KINDS)}")
+        self._kind = KINDS[board]
         self.boards: list[Board] = []
         self._drive = read_drive(drive) | {name: _encoded(text) for name, text in (files or {}).items()}
         self._models = models or {}
@@ -131,9 +139,12 @@ class Simulator:
         return met
 
     def settle(self, quiet_ms: int = _QUIET_MS) -> None:
-        """Run until all that was played is in, no board is starting, and the outputs are quiet."""
+        """Run until all that was played is in, no board is starting, and outputs and console are quiet."""
         self._await_inputs()
         self._await_quiet(quiet_ms)
+        if self.board.has_text_to_print:
+            self.wait_until(lambda: not self.board.has_text_to_print, _ROUND_MS)
+            self._await_quiet(quiet_ms)
         if self._starts != [board.starts for board in self.boards]:
             self.timeline.run(_GREETING_US)
             self._await_bridge()
@@ -182,6 +193,16 @@ class Simulator:
         target.save(name, data)
         self.settle()
 
+    def switch(self, pin: str, closed: bool, board: int = 1) -> None:
+        """Close or open a switch from a pin such as "GP15" to ground, and run until it has taken effect."""
+        if pin not in PINS:
+            raise KlikError(f'there is no pin {pin!r}; the pins are "GP0" to "GP28"')
+        target = self._numbered(board)
+        target.set_switch(PINS[pin].number, closed)
+        self.wait(_DEBOUNCING_MS)
+        self.wait_until(lambda: not (target.chip and target.chip.has_unread_input()), _ROUND_MS)
+        self.settle()
+
     def plug_usb(self, plugged: bool) -> None:
         self.board.usb.plug(plugged)
         self.timeline.run(_GREETING_US if plugged else 0)
@@ -215,7 +236,7 @@ class Simulator:
             files.write(
                 _SETTINGS, with_bus_on(files.read(_SETTINGS) if files.is_file(_SETTINGS) else b"", index)
             )
-        return Board(self.timeline, files, self._models, self._has_nvm)
+        return Board(self.timeline, self._kind, files, self._models, self._has_nvm)
 
     def _numbered(self, board: int) -> Board:
         if not 1 <= board <= len(self.boards):

@@ -49,7 +49,7 @@ def test_every_listed_key_has_a_page_which_is_dropped_after_use(menu):
 def test_any_line_ending_counts_once(sim, end, pasted):
     keys = end.join(["", "2", "", "1234", "0", ""])
     text = sim.console(keys) if pasted else "".join(sim.console(key) for key in keys)
-    assert "239A:1234" in text + sim.console()
+    assert "2E8A:1234" in text + sim.console()
     assert text.count("routing matrix") == 1
 
 

@@ -26,7 +26,7 @@ def rows(text):
 def test_general_settings(open_menu):
     text = open_menu(settings=RIG + "fps = 31").console("0\r")
     assert "USB product  Studio A\n" in text
-    assert "VID and PID  239A:80F4\n" in text
+    assert "VID and PID  2E8A:000B\n" in text
     assert "Clock 3      off, 98.5 bpm" in text
     assert "settings.toml line 14: clock3.fps" in text
 

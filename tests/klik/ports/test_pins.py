@@ -26,7 +26,7 @@ def test_six_pairs_carry_full_wires_both_ways(make_sim):
 
 
 def test_a_seventh_pair_is_refused_alone(make_sim):
-    sim = make_sim(settings=SIX + '[jack7]\nin = "GP15"\nout = "GP14"\n')
+    sim = make_sim(board="pico", settings=SIX + '[jack7]\nin = "GP15"\nout = "GP14"\n')
     assert "jack7 is off: All state machines in use" in sim.console()
     assert working(sim, 7) == ([1, 2, 3, 4, 5, 6], [1, 2, 3, 4, 5, 6])
 

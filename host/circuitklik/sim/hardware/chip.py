@@ -1,21 +1,25 @@
-"""An RP2040 from one reset to the next: its time, pins, peripherals and watchdog."""
+"""An RP2040 or RP2350 from one reset to the next: its time, pins, peripherals and watchdog."""
 
 from collections import Counter
 from collections.abc import Callable
 from types import ModuleType
 from typing import Protocol
 
+from circuitklik.board.kinds import BoardKind
 from circuitklik.board.pins import Pin
 from circuitklik.sim.hardware.files import Files
 from circuitklik.sim.hardware.memory import Memory, Nvm
+from circuitklik.sim.hardware.pads import PIN_COUNT, Pad
 from circuitklik.sim.hardware.usb import Usb
 from circuitklik.sim.hardware.wire import Listener
 from circuitklik.sim.runtime.processor import Processor
 from circuitklik.sim.runtime.timeline import MS, SECOND, Timeline
 
 PASS_US = 160
+MACHINES_IN_A_BLOCK = 4
 _TICK_RATE = 1024
-_UNITS = {"state machine": 8, "DMA channel": 12, "UART0": 1, "UART1": 1}
+_TICKS_PERIOD = 1 << 29
+_TICKS_AT_RESET = _TICKS_PERIOD - 0x10000
 # After an input the loop gets whole passes, to read it and to answer, before time may skip again.
 _PASSES_AFTER_INPUT = 2
 _LONGEST_SKIP = SECOND
@@ -32,12 +36,16 @@ class Script(Protocol):
 class BoardParts(Protocol):
     """What the chip and the models of its modules can reach of the board that they are on."""
 
+    kind: BoardKind
     timeline: Timeline
     files: Files
     usb: Usb
     nvm: Nvm | None
     sleep_memory: Memory
+    scratch: list[int]
+    free_heap: int
     levels: dict[int, bool]
+    closed_switches: set[int]
 
     @property
     def interpreter(self) -> Script | None: ...
@@ -73,6 +81,7 @@ class Peripheral:
             chip.units_in_use.subtract(self._units)
             for pin in self._pins:
                 chip.receivers.pop(pin.number, None)
+                chip.pads[pin.number].switch_off()
         self._deinited = True
 
     def _check(self) -> None:
@@ -92,10 +101,12 @@ class Peripheral:
     def _claim(self, pins: list[Pin]) -> None:
         self._pins += pins
         self._chip.pins_in_use.update(pins)
+        for pin in pins:
+            self._chip.pads[pin.number].switch_on()
         self._chip.peripherals.append(self)
 
     def _claim_unit(self, unit: str) -> bool:
-        if self._chip.units_in_use[unit] >= _UNITS[unit]:
+        if self._chip.units_in_use[unit] >= self._chip.units[unit]:
             return False
         self._chip.units_in_use[unit] += 1
         self._units.append(unit)
@@ -119,8 +130,14 @@ class Chip:
         self.next_run_mode = "NORMAL"
         self.autoreload = safe_mode == "NONE"
         self.interrupts_on = True
+        self.pads = [Pad() for _ in range(PIN_COUNT)]
+        # The numbers of the UARTs that have lost a byte, until the code clears the flag.
+        self.overrun_status: set[int] = set()
+        self.overrun_interrupts: set[int] = set()
         self.peripherals: list[Peripheral] = []
         self.pins_in_use: set[Pin] = set()
+        self.units = {"UART0": 1, "UART1": 1, "DMA channel": board.kind.dma_channels}
+        self.units["state machine"] = board.kind.pio_blocks * MACHINES_IN_A_BLOCK
         self.units_in_use: Counter[str] = Counter()
         self.receivers: dict[int, Listener] = {}
         self.watchdog = Watchdog(self)
@@ -129,6 +146,7 @@ class Chip:
         self._reset_at = self.timeline.now
         self._passes_owed = 0
         self._pass_ms = 0
+        self._flash_writes = 0
 
     @property
     def ticks(self) -> int:
@@ -142,6 +160,19 @@ class Chip:
     @property
     def milliseconds(self) -> int:
         return self.ticks * 1000 // _TICK_RATE
+
+    @property
+    def ticks_ms(self) -> int:
+        return (self.milliseconds + _TICKS_AT_RESET) % _TICKS_PERIOD
+
+    def level(self, pin: int) -> bool:
+        """What a pin reads. One that floats reads low, as if its switch were closed."""
+        pad = self.pads[pin]
+        undriven = pad.pull_up and pin not in self.board.closed_switches
+        return pad.can_read and self.board.levels.get(pin, undriven)
+
+    def has_unread_input(self) -> bool:
+        return any(each._has_unread_input() for each in self.peripherals)
 
     def begin_pass(self) -> None:
         """Charge one pass of the loop, or skip to when it next has work."""
@@ -160,23 +191,39 @@ class Chip:
         self.processor.wake()
 
     def stall_without_interrupts(self, duration: int) -> None:
-        self.interrupts_on = False
+        """For a flash write that the code makes."""
+        self._begin_flash_write()
         try:
             self.processor.stall(duration)
         finally:
-            self.interrupts_on = True
-            for peripheral in self.peripherals:
-                peripheral._service_interrupt()
+            self._end_flash_write()
+
+    def freeze_without_interrupts(self, duration: int) -> None:
+        """For a flash write that the host makes."""
+        self._begin_flash_write()
+        self.timeline.after(duration, self._end_flash_write)
+        self.processor.freeze(duration)
 
     def release_peripherals(self) -> None:
         for peripheral in list(self.peripherals):
             peripheral.deinit()
 
+    def _begin_flash_write(self) -> None:
+        self._flash_writes += 1
+        self.interrupts_on = False
+
+    def _end_flash_write(self) -> None:
+        self._flash_writes -= 1
+        if not self._flash_writes:
+            self.interrupts_on = True
+            for peripheral in self.peripherals:
+                peripheral._service_interrupt()
+
     def _time_to_skip(self) -> int:
         idle_ms = self.board.idle_ms()
         if not idle_ms:
             return 0
-        if self.board.usb.needs_attention() or any(each._has_unread_input() for each in self.peripherals):
+        if self.board.usb.needs_attention() or self.has_unread_input():
             return MS
         due_tick = -(-(self._pass_ms + idle_ms) * _TICK_RATE // 1000)
         due = -(-due_tick * SECOND // _TICK_RATE)

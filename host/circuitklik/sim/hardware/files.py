@@ -1,9 +1,11 @@
 """A board's private copy of CIRCUITPY, in memory. Like FAT, it ignores letter case."""
 
 import errno
+import io
 import os
 import posixpath
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 from circuitklik.board.shipped import FIRMWARE, SCRIPTS, read_shipped
@@ -11,6 +13,20 @@ from circuitklik.errors import KlikError
 
 CAPACITY = 1024 * 1024
 _NO_SUCH_FILE = "No such file/directory"
+
+
+class _WrittenFile(io.BytesIO):
+    def __init__(self, data: bytes, store: Callable[[bytes], None]) -> None:
+        super().__init__(data)
+        self._store = store
+
+    def flush(self) -> None:
+        self._store(self.getvalue())
+
+    def close(self) -> None:
+        if not self.closed:
+            self.flush()
+        super().close()
 
 
 class Files:
@@ -44,6 +60,12 @@ class Files:
         for folder, name in zip(folders, parts, strict=True):
             self._folders.setdefault(folder, {}).setdefault(name.lower(), name)
         self._data[_key(path)] = data
+
+    def open_for_writing(self, path: str, mode: str) -> io.BytesIO:
+        keeps = "r" in mode or ("a" in mode and self.is_file(path))
+        file = _WrittenFile(self.read(path) if keeps else b"", partial(self.write, path))
+        file.seek(0, io.SEEK_END if "a" in mode else io.SEEK_SET)
+        return file
 
     def remove(self, path: str) -> None:
         folder, name = posixpath.split(_key(path))

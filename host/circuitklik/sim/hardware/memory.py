@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-_SECTOR = 4096
+SECTOR = 4096
 _PAGE = 256
 _PAGE_US = 450
-_ERASE_US = 52_000
+ERASE_US = 52_000
 
 
 class Memory:
@@ -44,7 +44,7 @@ class Nvm(Memory):
     def __init__(
         self, poll: Callable[[], None], stall: Callable[[int], None], power_off: Callable[[], None]
     ) -> None:
-        super().__init__(_SECTOR, 0xFF, poll)
+        super().__init__(SECTOR, 0xFF, poll)
         self.erases = 0
         self.programmed = 0
         # The power fails once this many more bytes have been programmed.
@@ -57,9 +57,9 @@ class Nvm(Memory):
         duration = (-(-end // _PAGE) - start // _PAGE) * _PAGE_US
         if self.data[start:end].strip(b"\xff"):
             start, data = 0, bytes(self.data[:start] + data + self.data[end:])
-            self.data[:] = b"\xff" * _SECTOR
+            self.data[:] = b"\xff" * SECTOR
             self.erases += 1
-            duration = _ERASE_US
+            duration = ERASE_US
         done = data[: self.cut_power_after]
         super()._store(start, done)
         self.programmed += len(done)

@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Callable
 
+from circuitklik.board.kinds import BoardKind
 from circuitklik.sim.hardware.packets import Packer, is_well_formed
 from circuitklik.sim.runtime.timeline import MS, Timeline
 
 SERIAL_BUFFER = 256
+HID_DEVICES = ("KEYBOARD", "MOUSE", "CONSUMER_CONTROL")
 _MIDI_BUFFER_PACKETS = 32
 _HOST_POLL_US = 125
 # The firmware looks at plugs and terminals only now and then, so time does not skip just after a change.
@@ -179,13 +181,16 @@ class MidiPort(_Endpoint):
 
 
 class Usb:
-    def __init__(self, timeline: Timeline, wake: Callable[[], None]) -> None:
+    def __init__(self, timeline: Timeline, kind: BoardKind, wake: Callable[[], None]) -> None:
         self.timeline = timeline
+        self._kind = kind
         self._wake_chip = wake
         self.console = SerialPort(self, enabled_at_reset=True)
         self.data = SerialPort(self, enabled_at_reset=False)
         self.midi = MidiPort(self)
         self.identity: dict[str, str | int] = {}
+        self.hid_devices: tuple[str, ...] = HID_DEVICES
+        self.drive_visible = self.drive_writable = True  # for the host
         self.started = False
         self.connections = 0
         self._plugged = False
@@ -206,7 +211,15 @@ class Usb:
 
     def reset(self) -> None:
         self.started = False
-        self.identity = {"vid": 0x239A, "pid": 0x80F4, "manufacturer": "Raspberry Pi", "product": "Pico"}
+        vid, pid = self._kind.usb_ids
+        self.identity = {
+            "vid": vid,
+            "pid": pid,
+            "manufacturer": "Raspberry Pi",
+            "product": self._kind.product,
+        }
+        self.hid_devices = HID_DEVICES
+        self.drive_visible = self.drive_writable = True
         for port in self.console, self.data:
             port.enabled = port._enabled_at_reset
         self._enumerate()

@@ -33,11 +33,15 @@ class UART(Peripheral, Stream):
         if not pins:
             raise ValueError("tx and rx cannot both be None")
         units = {(pin.number + 4) // 8 % 2 for pin in pins}
-        if len(units) > 1 or (tx and tx.number % 4 != 0) or (rx and rx.number % 4 != 1):
+        spacing = chip.board.kind.uart_pin_spacing
+        if len(units) > 1 or (tx and tx.number % spacing != 0) or (rx and rx.number % spacing != 1):
             raise self._refusal("Invalid pins")
-        if not self._claim_unit(f"UART{units.pop()}"):
+        self._unit = units.pop()
+        if not self._claim_unit(f"UART{self._unit}"):
             raise self._refusal("UART peripheral in use")
         self._claim(pins)
+        chip.overrun_status.discard(self._unit)
+        chip.overrun_interrupts.discard(self._unit)
         self.baudrate = baudrate
         self.timeout = timeout
         self._tx, self._rx = tx, rx
@@ -116,7 +120,12 @@ class UART(Peripheral, Stream):
             self._chip.processor.stall(sender.byte_time)
 
     def _arrive(self, byte: int, baud: int) -> None:
-        if can_receive(baud, self.baudrate) and len(self._fifo) < _FIFO:
+        if not can_receive(baud, self.baudrate):
+            return
+        if len(self._fifo) == _FIFO:
+            self._chip.overrun_status.add(self._unit)
+            self._chip.overrun_interrupts.add(self._unit)
+        else:
             self._fifo.append(byte)
             self._last_arrival = self._chip.timeline.now
             if len(self._fifo) >= _INTERRUPT_LEVEL and self._chip.interrupts_on:

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 from circuitklik.board.pins import Pin
 from circuitklik.sim.hardware.chip import Chip
+from circuitklik.sim.hardware.pads import PIN_COUNT
 
 _LONGEST_TIMEOUT_S = 8
 
@@ -66,11 +67,13 @@ def microcontroller(chip: Chip) -> dict[str, object]:
         "Pin": Pin,
         "ResetReason": ResetReason,
         "RunMode": RunMode,
-        "cpu": SimpleNamespace(frequency=125_000_000, reset_reason=ResetReason[chip.reset_reason]),
+        "cpu": SimpleNamespace(
+            frequency=chip.board.kind.frequency, reset_reason=ResetReason[chip.reset_reason]
+        ),
         "delay_us": chip.processor.stall,
         "nvm": chip.board.nvm,
         "on_next_reset": on_next_reset,
-        "pin": SimpleNamespace(**{f"GPIO{number}": Pin(number) for number in range(30)}),
+        "pin": SimpleNamespace(**{f"GPIO{number}": Pin(number) for number in range(PIN_COUNT)}),
         "reset": reset,
         "watchdog": WatchDogTimer(chip),
     }

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from circuitklik.board.pins import Pin
-from circuitklik.sim.hardware.chip import Chip, Peripheral
+from circuitklik.sim.hardware.chip import MACHINES_IN_A_BLOCK, Chip, Peripheral
 from circuitklik.sim.hardware.wire import Transmitter, can_receive
 
 _CLOCKS_PER_BIT_IN = 16
@@ -14,8 +14,6 @@ _CLOCKS_PER_BIT_OUT = 8
 _FIFO = 8
 _FRESH = 0x100
 _LONGEST_PROGRAM = 32  # which is all the memory of a block
-_BLOCKS = 2
-_MACHINES_IN_A_BLOCK = 4
 
 
 class StateMachine(Peripheral):
@@ -38,6 +36,11 @@ class StateMachine(Peripheral):
         self._block: int = self._find_block()
         self._claim_unit("state machine")
         self._claim(pins)
+        for pin in pins:
+            chip.pads[pin.number].set_drive(2)
+        if first_in_pin:
+            pulls = (bool(options.get(f"pull_in_pin_{way}", 0) & 1) for way in ("up", "down"))
+            chip.pads[first_in_pin.number].set_pulls(*pulls)
         self.frequency = frequency
         self._in_baud = frequency // _CLOCKS_PER_BIT_IN
         self._fifo: deque[int] = deque()
@@ -105,10 +108,10 @@ class StateMachine(Peripheral):
         machines = [each for each in self._chip.peripherals if isinstance(each, StateMachine)]
         has_usb_host = self._chip.units_in_use["state machine"] > len(machines)
         fitting = []
-        for block in range(_BLOCKS - has_usb_host):
+        for block in range(self._chip.board.kind.pio_blocks - has_usb_host):
             programs = [each._program for each in machines if each._block == block]
             words = {id(each): memoryview(each).nbytes // 2 for each in (*programs, self._program)}
-            if len(programs) < _MACHINES_IN_A_BLOCK and sum(words.values()) <= _LONGEST_PROGRAM:
+            if len(programs) < MACHINES_IN_A_BLOCK and sum(words.values()) <= _LONGEST_PROGRAM:
                 fitting.append((any(each is self._program for each in programs), block))
         if not fitting:
             raise RuntimeError("All state machines in use")

@@ -13,8 +13,8 @@ from circuitklik.sim.interpreter import Model
 from circuitklik.sim.runtime.timeline import MS
 from circuitklik.sim.runtime.tracebacks import format_traceback
 
-_MACHINE = "Raspberry Pi Pico with rp2040"
-_HEAP = 162 * 1024
+VERSION = "10.2.1"
+_MOST_RANDOM_BITS = 32
 _COLLECTION_US = 4 * MS
 _BORROWED = {
     "__future__": "annotations",
@@ -38,11 +38,11 @@ _ULAB_NUMPY = """
 
 
 class _Uname(NamedTuple):
-    sysname: str = "rp2040"
-    nodename: str = "rp2040"
-    release: str = "10.2.1"
-    version: str = "10.2.1 in the simulator"
-    machine: str = _MACHINE
+    sysname: str
+    nodename: str
+    release: str
+    version: str
+    machine: str
 
 
 def _borrow(module: str, names: str) -> Model:
@@ -58,11 +58,11 @@ def _ulab(chip: Chip) -> dict[str, object]:
 
 
 def _os(chip: Chip) -> dict[str, object]:
-    files = chip.board.files
+    files, kind = chip.board.files, chip.board.kind
 
     def file_status(path: str) -> tuple[int, ...]:
-        kind, size = (stat.S_IFDIR, 0) if files.is_folder(path) else (stat.S_IFREG, len(files.read(path)))
-        return (kind, 0, 0, 0, 0, 0, size, 0, 0, 0)
+        mode, size = (stat.S_IFDIR, 0) if files.is_folder(path) else (stat.S_IFREG, len(files.read(path)))
+        return (mode, 0, 0, 0, 0, 0, size, 0, 0, 0)
 
     def getenv(key: str, default: str | None = None) -> str | None:
         """Sees nothing after the first table, nor in a file with a byte order mark."""
@@ -79,26 +79,33 @@ def _os(chip: Chip) -> dict[str, object]:
         "listdir": lambda path="/": files.names(path),
         "sep": "/",
         "stat": file_status,
-        "uname": _Uname,
+        "uname": lambda: _Uname(kind.chip, kind.chip, VERSION, f"{VERSION} in the simulator", kind.machine),
         "urandom": Random(chip.timeline.now).randbytes,
     }
 
 
 def _gc(chip: Chip) -> dict[str, object]:
-    """The heap is not modelled: it always looks empty."""
+    """The heap is not modelled: what is free stays the same, whatever the code makes."""
+    board = chip.board
     return {
         "collect": lambda: chip.processor.stall(_COLLECTION_US),
         "disable": chip.poll,
         "enable": chip.poll,
-        "mem_alloc": lambda: 0,
-        "mem_free": lambda: _HEAP,
+        "mem_alloc": lambda: board.kind.heap - board.free_heap,
+        "mem_free": lambda: board.free_heap,
     }
 
 
 def _random(chip: Chip) -> dict[str, object]:
     seeded = Random(chip.timeline.now)
-    names = ("choice", "getrandbits", "randint", "random", "randrange", "seed", "uniform")
-    return {name: getattr(seeded, name) for name in names}
+
+    def getrandbits(count: int, /) -> int:
+        if not 0 <= count <= _MOST_RANDOM_BITS:
+            raise ValueError
+        return seeded.getrandbits(count)
+
+    names = ("choice", "randint", "random", "randrange", "seed", "uniform")
+    return {"getrandbits": getrandbits, **{name: getattr(seeded, name) for name in names}}
 
 
 def _sys(chip: Chip) -> dict[str, object]:
@@ -107,11 +114,13 @@ def _sys(chip: Chip) -> dict[str, object]:
     return {
         "byteorder": "little",
         "exit": sys.exit,
-        "implementation": SimpleNamespace(name="circuitpython", version=(10, 2, 1, ""), _machine=_MACHINE),
+        "implementation": SimpleNamespace(
+            name="circuitpython", version=(10, 2, 1, ""), _machine=board.kind.machine
+        ),
         "maxsize": 2**31 - 1,
         "modules": board.modules,
         "path": board.interpreter.path if board.interpreter else [],
-        "platform": "RP2040",
+        "platform": board.kind.platform,
         "stderr": console,
         "stdout": console,
         "version_info": (3, 4, 0),

@@ -9,8 +9,6 @@ from circuitklik.sim.interpreter import ReloadException
 from circuitklik.sim.models.usb import set_names
 from circuitklik.sim.runtime.timeline import SECOND
 
-_TICKS_PERIOD = 1 << 29
-_TICKS_AT_RESET = _TICKS_PERIOD - 0x10000
 _CLOCK_READ_US = 10
 
 SafeModeReason = Enum(
@@ -62,7 +60,7 @@ def supervisor(chip: Chip) -> dict[str, object]:
             chip.begin_pass()
         else:
             chip.processor.spend(_CLOCK_READ_US)
-        return (chip.milliseconds + _TICKS_AT_RESET) % _TICKS_PERIOD
+        return chip.ticks_ms
 
     def reload() -> None:
         raise ReloadException

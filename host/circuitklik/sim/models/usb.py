@@ -1,10 +1,13 @@
-"""`usb_midi` and `usb_cdc`."""
+"""`usb_midi`, `usb_cdc`, `usb_hid` and `storage`."""
 
+import errno
+from collections.abc import Sequence
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from circuitklik.sim.hardware.chip import Chip
-from circuitklik.sim.hardware.usb import SERIAL_BUFFER, SerialPort
+from circuitklik.sim.hardware.usb import HID_DEVICES, SERIAL_BUFFER, SerialPort
 from circuitklik.sim.models.stream import Stream
 from circuitklik.sim.runtime.timeline import MS, SECOND
 
@@ -152,4 +155,50 @@ def usb_cdc(chip: Chip) -> dict[str, object]:
         "data": Serial(chip, usb.data) if usb.data.enabled else None,
         "disable": partial(enable, console=False),
         "enable": enable,
+    }
+
+
+def usb_hid(chip: Chip) -> dict[str, object]:
+    """It decides what the host is offered. No report can be sent."""
+    usb = chip.board.usb
+
+    def enable(devices: Sequence[str], boot_device: int = 0) -> None:
+        _refuse_once_started(chip)
+        usb.hid_devices = tuple(devices)
+
+    return {
+        "Device": SimpleNamespace(**{name: name for name in HID_DEVICES}),
+        "devices": usb.hid_devices,
+        "disable": partial(enable, ()),
+        "enable": enable,
+    }
+
+
+def storage(chip: Chip) -> dict[str, object]:
+    """Either the host or the board can write to the drive."""
+    usb = chip.board.usb
+
+    def show_drive(visible: bool) -> None:
+        _refuse_once_started(chip)
+        usb.drive_visible = usb.drive_writable = visible
+
+    def check(path: str) -> None:
+        if path != "/":
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    def remount(mount_path: str, readonly: bool = False) -> None:
+        check(mount_path)
+        if usb.connected and usb.drive_visible and usb.drive_writable:
+            raise RuntimeError("Cannot remount path when visible via USB.")
+        usb.drive_writable = bool(readonly)
+
+    def getmount(mount_path: str) -> SimpleNamespace:
+        check(mount_path)
+        return SimpleNamespace(label="CIRCUITPY", readonly=usb.drive_writable)
+
+    return {
+        "disable_usb_drive": partial(show_drive, False),
+        "enable_usb_drive": partial(show_drive, True),
+        "getmount": getmount,
+        "remount": remount,
     }

@@ -65,7 +65,7 @@ class Socket:
         for pin in (dp, dm):
             if pin in chip.pins_in_use:
                 raise ValueError(f"GP{pin.number} in use")
-        if chip.units_in_use["state machine"] > _STATE_MACHINES:
+        if chip.units_in_use["state machine"] + _STATE_MACHINES > chip.units["state machine"]:
             raise RuntimeError("All state machines in use")
         chip.units_in_use.update({"state machine": _STATE_MACHINES, "DMA channel": 1})
         chip.pins_in_use.update((dp, dm))

@@ -35,7 +35,7 @@ _PIECE = ((48, 64), (67,), (45, 69), (64,), (53, 65), (55, 62), (48, 60))  # the
 
 def run_demo() -> None:
     console = Console(markup=False, highlight=False, soft_wrap=True)
-    console.print("Booting the firmware on a simulated Pico, with this settings.toml:\n")
+    console.print("Booting the firmware on a simulated Pico 2, with this settings.toml:\n")
     console.print("\n".join(f"    {line}".rstrip() for line in SETTINGS.splitlines()))
     piece = _piece()
     with Simulator(files={"settings.toml": SETTINGS}) as simulator:

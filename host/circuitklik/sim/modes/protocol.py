@@ -87,6 +87,11 @@ def _save(simulator: Simulator, request: Request) -> None:
     simulator.save(name, text, _field(request, "board", int, 1))
 
 
+def _switch(simulator: Simulator, request: Request) -> None:
+    pin, closed = _field(request, "pin", str), _field(request, "closed", bool)
+    simulator.switch(pin, closed, _field(request, "board", int, 1))
+
+
 def _plug(simulator: Simulator, request: Request) -> None:
     simulator.plug_usb(_field(request, "usb", bool))
 
@@ -115,6 +120,7 @@ _REQUESTS: list[tuple[tuple[str, ...], set[str], Callable[[Simulator, Request], 
     (("wait_ms",), set(), _wait),
     (("console",), set(), _type),
     (("file", "text"), {"board"}, _save),
+    (("pin", "closed"), {"board"}, _switch),
     (("usb",), set(), _plug),
     (("bridge",), set(), _bridge),
     (("power",), {"board"}, _power),

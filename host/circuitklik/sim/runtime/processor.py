@@ -27,13 +27,16 @@ class Processor:
         self._pending: BaseException | None = None
         self._calls = 0
         self._unwindings = 0
+        self._frozen_until = 0
         guard.start()
         timeline.after(0, self._resume_if_due)
 
     @property
     def last_stall(self) -> int:
         """When the code last waited for something, and so could not answer an input."""
-        return self._timeline.now if self._stalled and not self.stopped else self._stall_ended
+        if self._stalled and not self.stopped:
+            return self._timeline.now
+        return max(self._stall_ended, min(self._frozen_until, self._timeline.now))
 
     def poll(self) -> None:
         """Every model calls this first, so that a stopped board touches nothing and a busy wait ends."""
@@ -71,6 +74,10 @@ class Processor:
         finally:
             self._dozing = False
 
+    def freeze(self, duration: int) -> None:
+        """Run no code for a while, wherever it stands."""
+        self._frozen_until = max(self._frozen_until, self._timeline.now + duration)
+
     def wake(self) -> None:
         if self._dozing:
             self._dozing = False
@@ -95,9 +102,13 @@ class Processor:
             self._timeline.after(duration, self._resume_if_due)
 
     def _resume_if_due(self) -> None:
-        if self._due == self._timeline.now and not self.stopped:
-            self._due = None
-            self._take_turn()
+        now = self._timeline.now
+        if self._due == now and not self.stopped:
+            if now < self._frozen_until:
+                self._resume_after(self._frozen_until - now)
+            else:
+                self._due = None
+                self._take_turn()
 
     def _take_turn(self) -> None:
         guard.turn += 1

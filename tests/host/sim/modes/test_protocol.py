@@ -125,3 +125,38 @@ def test_a_bad_request_gets_an_error_and_changes_nothing(sim):
         assert complaint in reply["error"]
     assert sim.now_ms == before
     assert ask(sim, to="jack2", send=PRESS)["out"] == {"cable2": PRESS}
+
+
+@pytest.mark.parametrize("wait_ms", [0, 13, 29, 41])
+def test_a_pipes_error_is_in_the_answer_to_the_request_that_caused_it(make_sim, wait_ms):
+    pipe = "from klik.pipe import NOTES\nID = 0x50\nHANDLES = NOTES\ndef build(send): return lambda *_: 1 / 0"
+    sim = make_sim(settings="[jack1]\nslot = 1\n[slot1]\npipes = ['BAD']", files={"pipes/bad.py": pipe})
+    assert "Error" not in ask(sim, wait_ms=wait_ms)["console"]
+    assert "ZeroDivisionError" in ask(sim, to="jack1", send=PRESS)["console"]
+
+
+def test_a_switch_is_closed_and_opened(make_sim):
+    script = """if True:
+        import board, keypad
+        keys = keypad.Keys([board.GP15], value_when_pressed=False)
+        while True:
+            if event := keys.events.get():
+                print(event.pressed)
+    """
+    sim = make_sim(files={"code.py": script}, bridge=False)
+    answers = [ask(sim, pin="GP15", closed=closed)["console"] for closed in (True, True, False)]
+    assert answers == ["True\r\n", "", "False\r\n"]
+    assert "no pin 'GP99'" in ask(sim, pin="GP99", closed=True)["error"]
+    assert "true or false" in ask(sim, pin="GP15", closed=1)["error"]
+
+
+def test_with_no_bridge_the_cables_fold_onto_the_first():
+    [reply] = stdio([b'{"to": "jack2", "send": "C0 01"}'], "--no-bridge")
+    assert reply["out"] == {"cable1": "C0 01"}
+
+
+@pytest.mark.parametrize(("options", "name"), [((), "pico2"), (("--board", "pico"), "pico")])
+def test_the_board_can_be_chosen(tmp_path, options, name):
+    (tmp_path / "code.py").write_text("import board; print(board.board_id)")
+    [reply] = stdio([b'{"wait_ms": 0}'], "--drive", tmp_path, *options)
+    assert reply["console"].split()[0] == f"raspberry_pi_{name}"

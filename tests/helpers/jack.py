@@ -126,6 +126,9 @@ class JackClient:
         return self.receive(len(self._collect()))
 
     def close(self):
+        self._in.close_port()
+        self._out.close_port()
+        time.sleep(0.05)  # `delete` frees a ring that a cycle under way may still read
         self._in.delete()
         self._out.delete()
 

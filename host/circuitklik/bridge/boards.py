@@ -1,13 +1,18 @@
 """Finds the boards' data serial ports, and opens them."""
 
 import errno
+import re
 import sys
+from collections.abc import Callable
 from typing import NamedTuple
 
 import serial
 from adafruit_board_toolkit.circuitpython_serial import data_comports
 
 from circuitklik.errors import KlikError
+from circuitklik.midi.usb_names import product_of
+
+_SERIAL_PORT = re.compile(r"COM\d+$|[/\\]", re.IGNORECASE)
 
 
 class Board(NamedTuple):
@@ -21,19 +26,25 @@ class Board(NamedTuple):
 
 
 def find_boards() -> list[Board]:
-    return sorted(
-        Board(port.device, port.serial_number or "", port.product or "") for port in data_comports()
-    )
+    return sorted(Board(port.device, port.serial_number or "", product_of(port)) for port in data_comports())
 
 
-def choose_board(choice: str | None) -> Board:
-    """The only board, or the one with this serial port, serial number or product name."""
+def choose_board(choice: str | None, is_midi_device: Callable[[str], bool] = lambda _: False) -> Board:
+    """The only board, or the one with this serial port, serial number or product name.
+
+    Where the system tells no product names, `is_midi_device` says whether a name is one.
+    """
     boards = find_boards()
     fitting = [board for board in boards if choice is None or choice in board]
+    if choice and not fitting:
+        fitting = [board for board in boards if choice.lower() in map(str.lower, board)]
+    unnamed = [board for board in boards if not board.product]
+    if choice and not fitting and unnamed and not _SERIAL_PORT.match(choice) and is_midi_device(choice):
+        fitting = unnamed if len(unnamed) > 1 else [unnamed[0]._replace(product=choice)]
     if len(fitting) == 1:
         return fitting[0]
     if fitting:
-        listed = " or ".join(f"{board.port} ({board.product!r})" for board in fitting)
+        listed = " or ".join(f"{board.port} ({board.product or board.serial_number!r})" for board in fitting)
         raise KlikError(f"Several boards are plugged in: choose {listed} with --port.")
     if choice is None:
         raise KlikError("No board is plugged in: connect one, and reset it once after `klik install`.")

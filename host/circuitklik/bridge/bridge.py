@@ -11,12 +11,14 @@ from circuitklik.bridge.link import Link
 from circuitklik.bridge.serial_line import SerialLine
 from circuitklik.errors import KlikError
 from circuitklik.midi.messages import Splitter
+from circuitklik.midi.port_names import DEFAULT_DEVICE, cable_counts
 from circuitklik.midi.system_ports import SystemPort, SystemPorts
 from klik.midi import NO_KEY, PEDAL, is_press, key_of
 
 _TICK_S = 0.05
 _SEARCH_S = 0.25
 _FIRST_ANSWER_S = 10  # a board that has just been plugged in is still starting
+_LOOK_FOR_PORTS_S = 2
 _NAGGING_S = 10
 _MOST_BACKLOG = 16 * 2**20  # bytes for one cable: an hour and a half of a jack's time
 
@@ -39,7 +41,7 @@ class Bridge:
         self._line: SerialLine | None = None
         self._carried = range(0)
         self._has_answered = self._stopping = False
-        self._searched_at = self._started_at = time.monotonic()
+        self._searched_at = self._started_at = self._looked_at = time.monotonic()
         self._nagged_at: dict[str, float] = {}
 
     def run(self) -> None:
@@ -79,6 +81,14 @@ class Bridge:
             self._nag("Bytes were lost between here and the board: check the USB cable.")
         if self._link.other_protocol:
             raise KlikError("The board has another version of the firmware: update it with `klik install`.")
+        if self._link.carried:
+            self._looked_at = now
+        elif now - self._looked_at > _LOOK_FOR_PORTS_S:
+            self._looked_at = now
+            if reason := why_not_needed(self._system, self._board.product):
+                self._say(reason)
+                self.stop()
+                return
         if not self._has_answered and now - self._started_at > _FIRST_ANSWER_S:
             raise KlikError(
                 f"{self._board.port} does not answer: check that the board runs CircuitKlik, "
@@ -151,6 +161,15 @@ class Bridge:
         if now - self._nagged_at.get(text, -_NAGGING_S) >= _NAGGING_S:
             self._nagged_at[text] = now
             self._say(text)
+
+
+def why_not_needed(system: SystemPorts, product: str | None) -> str:
+    """Says so if every board of that name shows its cables as ports by itself; else it is empty."""
+    product = product or DEFAULT_DEVICE
+    counts = cable_counts(system.ports(product), product)
+    if not counts or min(counts) == 1:
+        return ""
+    return f"No bridge is needed: {product} shows its {counts[0]} cables as MIDI ports by itself."
 
 
 class _Cable:

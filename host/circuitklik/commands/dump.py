@@ -21,10 +21,13 @@ def dump(
     backup.check_name(file)
     with progress() as report, connect(port, backend, report) as device:
         sent = device.dump()
-    if backup.is_toml(file):
-        settings, notes = backup.from_dump(sent, backup.catalog_near(file, or_on_board=True), "The device")
-        notes += backup.write(file, settings)
-    else:
-        notes = backup.write_dump(file, sent)
+        # Before the ports close, which a MIDI library may not survive.
+        if backup.is_toml(file):
+            settings, notes = backup.from_dump(
+                sent, backup.catalog_near(file, or_on_board=True), "The device"
+            )
+            notes += backup.write(file, settings)
+        else:
+            notes = backup.write_dump(file, sent)
     for line in [*notes, f"Wrote {file}."]:
         say(line)

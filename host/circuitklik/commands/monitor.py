@@ -1,7 +1,6 @@
 """`klik monitor`: what a device sends to this computer."""
 
 import queue
-import re
 import signal
 import time
 from functools import partial
@@ -15,8 +14,6 @@ from circuitklik.errors import KlikError
 if TYPE_CHECKING:
     from circuitklik.midi.system_ports import SystemPorts
 
-_DEVICE = "CircuitKlik"
-_OWN_NAME = re.compile(r"\b(?:cable|jack)\d+\b")
 _TIMING = (0xF1, 0xF8, 0xFE)
 _SILENCE_S = 2  # after which it looks whether the ports are still there
 
@@ -45,7 +42,7 @@ def monitor(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: heard.put(None))
     with SystemPorts(backend) as system:
-        labels = _labels(system.names(), port)
+        labels = _labels(system, port)
         start = time.monotonic()
         for name, label in labels.items():
             system.listen(name, partial(hear, label))
@@ -56,29 +53,24 @@ def monitor(
                     return
                 say(f"{event[0]:9.3f} s  {event[1]:<8} {describe(event[2])}")
             except queue.Empty:
-                _check_presence(system, labels)
+                _check_presence(system)
 
 
-def _labels(names: list[str], wishes: list[str] | None) -> dict[str, str]:
+def _labels(system: "SystemPorts", wishes: list[str] | None) -> dict[str, str]:
     """The ports to listen to, and what to call each."""
-    from circuitklik.midi.system_ports import ports_named
+    from circuitklik.midi.port_names import DEFAULT_DEVICE, FIRST_CABLE, choices, sources
 
-    chosen = []
-    for wish in wishes or [_DEVICE]:
-        if not (fitting := ports_named(names, wish)):
-            others = f", or choose {' or '.join(map(repr, names))} with --port" * bool(names)
-            raise KlikError(f"No MIDI port is named {wish!r}: plug the device in{others}.")
-        chosen += fitting
-    short = {name: found[0] if (found := _OWN_NAME.search(name)) else "cable1" for name in chosen}
-    if len(set(short.values())) == len(short) and (not wishes or all(map(_OWN_NAME.search, chosen))):
+    chosen = [port for wish in wishes or [DEFAULT_DEVICE] for port in sources(system.ports(wish), wish)]
+    first = [port for port in chosen if port.label == FIRST_CABLE]
+    if not wishes and len(first) > 1:
+        raise KlikError(f"Several boards are plugged in: choose {choices(first)} with --port.")
+    short = {port.name: port.label for port in chosen}
+    if len(set(short.values())) == len(short) and (not wishes or all(port.is_ours for port in chosen)):
         return short
-    if not wishes:
-        first = [name for name, label in short.items() if label == "cable1"] or chosen
-        raise KlikError(f"Several boards are plugged in: choose {' or '.join(map(repr, first))} with --port.")
-    return {name: name for name in chosen}
+    return {name: name for name in short}
 
 
-def _check_presence(system: "SystemPorts", labels: dict[str, str]) -> None:
+def _check_presence(system: "SystemPorts") -> None:
     system.check()
-    if not set(labels) & set(system.names()):
+    if system.have_all_gone():
         raise KlikError("The device's MIDI ports have gone: plug it in, and run this command again.")

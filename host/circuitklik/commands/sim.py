@@ -133,7 +133,8 @@ def _perform(simulator: "Simulator", parts: list[tuple[str, "Score"]]) -> dict[s
 
 
 def _run_live(simulator: "Simulator", name: str, backend: BackendName | None, loopback: bool) -> None:
-    from circuitklik.midi.system_ports import SystemPorts, port_prefix
+    from circuitklik.midi.port_names import port_prefix
+    from circuitklik.midi.system_ports import SystemPorts
     from circuitklik.sim.modes.live import LiveSimulator
 
     with SystemPorts(backend) as system:

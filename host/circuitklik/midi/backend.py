@@ -1,9 +1,12 @@
 """Chooses the system's MIDI backend, and knows its limits."""
 
 import contextlib
+import gc
 import os
+import sys
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from pathlib import Path
@@ -14,6 +17,10 @@ from circuitklik.errors import KlikError
 
 _INPUT_QUEUE = 32768  # messages
 _THREADS = Path("/proc/self/task")
+_PAUSES, _PAUSE_S = 10, 0.01
+
+_still_in_use: list[object] = []
+"""What RtMidi's threads may yet point at, which must therefore never be freed."""
 
 
 class BackendName(StrEnum):
@@ -49,6 +56,8 @@ class Backend:
     def __init__(self, name: BackendName | None = None) -> None:
         self._rtmidi = _import_rtmidi()
         self._lister: Any = None
+        self._readers: list[Any] = []
+        self._writers: list[Any] = []
         built = self._rtmidi.get_compiled_api()
         known = [each for each in BackendName if getattr(self._rtmidi, _TRAITS[each].api) in built]
         if name and name not in known:
@@ -66,17 +75,20 @@ class Backend:
         raise KlikError(f"No MIDI backend answers: {cures}.")
 
     def client(self, name: str, reads: bool) -> Any:
+        """It lasts until `close`."""
         api = getattr(self._rtmidi, self.traits.api)
         if not reads:
-            return self._rtmidi.MidiOut(api, name)
-        client = self._rtmidi.MidiIn(api, name, _INPUT_QUEUE)
+            self._writers.append(client := self._rtmidi.MidiOut(api, name))
+            return client
+        self._readers.append(client := self._rtmidi.MidiIn(api, name, _INPUT_QUEUE))
         client.ignore_types(sysex=False, timing=False, active_sense=False)
         return client
 
-    def readable_ports(self) -> list[str]:
+    def port_names(self, reads: bool) -> list[str]:
         """One client serves every call: opening and closing clients can hang other programs of JACK."""
-        self._lister = self._lister or self.client("klik", reads=True)
-        return list(self._lister.get_ports())
+        if reads and not self._lister:
+            self._lister = self.client("klik", reads=True)
+        return [name or "" for name in (self._lister if reads else self._probe).get_ports()]
 
     @contextlib.contextmanager
     def failing_as(self, message: str) -> Iterator[None]:
@@ -90,10 +102,34 @@ class Backend:
         """RtMidi does not say when JACK's server goes, but the threads of its clients end."""
         return not self._client_threads <= _threads()
 
-    def close(self) -> None:
-        self._probe.delete()
-        if self._lister:
-            self._lister.delete()
+    def close(self, stale: Sequence[Any] = ()) -> None:
+        """Close all clients step by step, as python-rtmidi's `delete` alone can hang or crash.
+
+        `stale` are those whose device has gone or restarted since they were opened.
+        """
+        # ALSA and WinMM wait for a client's thread with the GIL held, so no thread may want the GIL by then.
+        # One that already waits for it still points at the callback, which cancelling would free.
+        for reader in self._readers:
+            _still_in_use.append(gc.get_referents(reader))
+            reader.ignore_types(sysex=True, timing=True, active_sense=True)
+            reader.cancel_callback()
+        _let_threads_finish()
+        # WinMM frees a stale port's buffers, fails, and frees them again in `delete`.
+        abandoned = list(stale) if self.name is BackendName.WINMM else []
+        clients = self._readers + self._writers
+        closed = [client for client in clients if client not in abandoned and self._close_port(client)]
+        _still_in_use.extend(client for client in clients if client not in closed)
+        if self.name is BackendName.JACK:  # `delete` frees a ring that a cycle under way may still read
+            _let_threads_finish()
+        for client in closed:
+            client.delete()
+
+    def _close_port(self, client: Any) -> bool:
+        try:
+            client.close_port()
+        except self._rtmidi.RtMidiError:
+            return False
+        return True
 
 
 @contextlib.contextmanager
@@ -109,9 +145,21 @@ def quiet() -> Iterator[None]:
         os.close(saved)
 
 
+def _let_threads_finish() -> None:
+    for _ in range(_PAUSES):  # several short ones, so that a busy computer gives others as many turns
+        time.sleep(_PAUSE_S)
+
+
 def _import_rtmidi() -> ModuleType:
     try:
         import rtmidi
+    except ModuleNotFoundError as error:
+        python = f"{sys.version_info.major}.{sys.version_info.minor}"
+        raise KlikError(
+            f"python-rtmidi cannot load, as it is not installed in this Python {python}. MIDI ports "
+            "need it: install CircuitKlik again with Python 3.12, which brings it along, "
+            f"or get a C++ compiler and run `{sys.executable} -m pip install python-rtmidi`."
+        ) from error
     except (ImportError, OSError) as error:
         raise KlikError(
             f"python-rtmidi cannot load ({error}): reinstall it; on Linux it needs the package libasound2."

@@ -7,7 +7,7 @@
 This uses python-rtmidi directly, as mido's ports drop active sensing and cannot send a sysex in pieces.
 """
 
-import re
+import contextlib
 import threading
 import time
 from collections import deque
@@ -15,8 +15,10 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from circuitklik.errors import KlikError
+from circuitklik.midi import port_names, usb_names
 from circuitklik.midi.backend import Backend, BackendName, quiet
 from circuitklik.midi.messages import Splitter
+from circuitklik.midi.port_names import DEFAULT_DEVICE, Port
 
 OnMessage = Callable[[bytes], None]
 """Takes one message. Another thread calls it, so it should only queue."""
@@ -29,8 +31,6 @@ _BURST_S = 0.04
 _OVERHEAD = 4  # what a backend's buffer spends on each message, in bytes
 _PIECE = 3  # python-rtmidi takes no more, unless they start with F0
 _FLUSH_S = 2
-_LONGEST_NAME = 40  # JACK refuses a client's name over 63 bytes
-_FURTHER_PORT = re.compile(r"\b(cable(?!1\b)|jack)\d+\b", re.IGNORECASE)
 
 
 class SystemPort:
@@ -42,14 +42,14 @@ class SystemPort:
         self._on_message = on_message
         self._backend = backend
         self._splitter = Splitter()
+        self._joiner = Splitter()
         self._waiting: deque[bytes] = deque()
         self._ready_at = 0.0
         self._lock = threading.Lock()
         self._closed = False
-        writer.set_error_callback(lambda *_: None)  # ALSA calls each piece of a sysex incomplete
         # JACK would run a callback in its audio thread, where a wait for Python loses whole cycles.
         if backend.name is not BackendName.JACK:
-            reader.set_callback(lambda event, _: on_message(bytes(event[0])))
+            reader.set_callback(lambda event, _: self._receive(event[0]))
 
     def send(self, data: bytes) -> None:
         """Send any stretch of a MIDI stream. It never blocks: what the system cannot take yet waits here."""
@@ -59,6 +59,11 @@ class SystemPort:
                 self._waiting.append(message[:first])
                 self._waiting.extend(message[at : at + _PIECE] for at in range(first, len(message), _PIECE))
             self._write()
+
+    def _receive(self, data: list[int]) -> None:
+        """WinMM gives a sysex in pieces of 1,024 bytes, and ALSA cuts one where a clock comes inside it."""
+        for message in self._joiner.split(bytes(data)):
+            self._on_message(message)
 
     def _write(self) -> None:
         rate, now = self._backend.traits.bytes_per_second, time.monotonic()
@@ -75,7 +80,7 @@ class SystemPort:
             with self._lock:
                 self._write()
         while self._backend.name is BackendName.JACK and (event := self._reader.get_message()):
-            self._on_message(bytes(event[0]))
+            self._receive(event[0])
             moved = True
         return moved
 
@@ -84,11 +89,6 @@ class SystemPort:
             self._closed = True
             self._waiting.clear()
 
-    def _delete(self) -> None:
-        self._reader.cancel_callback()
-        self._reader.delete()
-        self._writer.delete()
-
 
 class SystemPorts:
     """Owns the ports that it opens. Every failure is a `KlikError`."""
@@ -96,6 +96,9 @@ class SystemPorts:
     def __init__(self, backend: BackendName | None = None) -> None:
         self._backend = Backend(backend)
         self._ports: tuple[SystemPort, ...] = ()
+        self._attached: list[tuple[Port, SystemPort]] = []  # the ports of devices and loopback drivers
+        names_devices = self._backend.name in (BackendName.ALSA, BackendName.JACK)
+        self._products = [] if names_devices else usb_names.products()
         self._closing = self._stopped = False
         self._thread = threading.Thread(target=self._pump, name="MIDI ports", daemon=True)
         self._thread.start()
@@ -106,43 +109,62 @@ class SystemPorts:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @property
+    def has_virtual_ports(self) -> bool:
+        return self._backend.traits.has_virtual_ports
+
     def offer(self, name: str, on_message: OnMessage, loopback: bool = False) -> SystemPort:
         """Show a port to other programs.
 
         With `loopback`, or where the system has no virtual ports, the user has made two loopback ports:
         programs write to `NAME in` and read from `NAME out`.
         """
-        if loopback or not self._backend.traits.has_virtual_ports:
-            return self._attach(name, lambda names, reads: _loopback(names, name, reads), on_message)
+        if loopback or not self.has_virtual_ports:
+            source = port_names.loopback(self.ports(), name, "in", self._backend.name)
+            destination = port_names.loopback(self.ports(reads=False), name, "out", self._backend.name)
+            return self._attach(name, source, destination, on_message)
         with self._backend.failing_as(
             f"The system refuses the MIDI port {name!r}: close some MIDI programs."
         ):
             reader = self._backend.client(f"{name} in", reads=True)
             writer = self._backend.client(f"{name} out", reads=False)
+            port = SystemPort(name, reader, writer, on_message, self._backend)
             reader.open_virtual_port(name)
             writer.open_virtual_port(name)
-        return self._keep(SystemPort(name, reader, writer, on_message, self._backend))
+        return self._keep(port)
 
     def open_device(self, name: str | None, on_message: OnMessage) -> SystemPort:
-        """Open the one port whose name holds `name`; without a name, the only CircuitKlik's first cable."""
-        return self._attach(name or "CircuitKlik", lambda names, _: _device(names, name), on_message)
+        """Open the one port whose name holds `name`, or else the one such device's first cable."""
+        wish = name or DEFAULT_DEVICE
+        source = port_names.command_port(self.ports(wish), name)
+        destination = port_names.partner(source, self.ports(wish, reads=False), wish)
+        return self._attach(wish, source, destination, on_message)
 
     def listen(self, name: str, on_message: OnMessage) -> None:
         """Read one of `names`, and leave its other direction free."""
-        self._attach(name, lambda names, _: _device(names, name), on_message, writes=False)
+        self._attach(name, port_names.command_port(self.ports(), name), None, on_message)
 
     def names(self) -> list[str]:
         """The ports that can be read."""
+        return [port.name for port in self.ports()]
+
+    def ports(self, wish: str = DEFAULT_DEVICE, reads: bool = True) -> list[Port]:
+        """All ports of one direction. `wish` is the name of the device that is looked for."""
         with self._backend.failing_as("The MIDI ports cannot be listed: restart the MIDI server."):
-            return self._backend.readable_ports()
+            names = self._backend.port_names(reads)
+        return port_names.identify(names, self._backend.name, wish, self._products)
+
+    def have_all_gone(self) -> bool:
+        """Whether none of the ports that were opened is listed any more."""
+        return len(self._gone()) == len(self._attached)
 
     def check(self) -> None:
         """Raise if the ports have gone. A command that runs for long calls this now and then."""
         if self._stopped:
             raise KlikError("The JACK server has stopped: start it, and run this command again.")
 
-    def close(self) -> None:
-        """Send what still waits, then remove the ports."""
+    def close(self, after_restart: bool = False) -> None:
+        """Send what still waits, then remove the ports. Say so if their device has restarted."""
         deadline = time.monotonic() + _FLUSH_S
         while any(port._waiting for port in self._ports) and time.monotonic() < deadline:
             time.sleep(_SLOW_POLL_S)
@@ -152,30 +174,42 @@ class SystemPorts:
         self._thread.join()
         for port in self._ports:
             port._stop()
-        if not self._stopped:  # without its server, each client takes a second to close
-            with quiet():
-                for port in self._ports:
-                    port._delete()
-                self._backend.close()
+        if self._stopped:  # without its server, each client takes a second to close
+            return
+        stale = [port for source, port in self._attached if after_restart and not source.loopback]
+        if self._backend.name is BackendName.WINMM:
+            with contextlib.suppress(KlikError):
+                stale += self._gone()
+        with quiet():
+            self._backend.close([client for port in stale for client in (port._reader, port._writer)])
 
-    def _attach(
-        self, name: str, choose: Callable[[list[str], bool], str], on_message: OnMessage, writes: bool = True
-    ) -> SystemPort:
-        clients = []
+    def _gone(self) -> list[SystemPort]:
+        present = self.ports()
+        if self._backend.name is BackendName.WINMM:  # whose names change as other devices come and go
+            titles = {port.title for port in present}
+            return [port for source, port in self._attached if source.title not in titles]
+        names = {port.name for port in present}
+        return [port for source, port in self._attached if source.name not in names]
+
+    def _attach(self, name: str, source: Port, destination: Port | None, on_message: OnMessage) -> SystemPort:
         with self._backend.failing_as(f"The MIDI port {name!r} is busy: close the program that has it open."):
-            try:
-                for reads in (True, False):
-                    clients.append(client := self._backend.client("klik", reads))
-                    if reads or writes:
-                        names = client.get_ports()
-                        client.open_port(names.index(choose(names, reads)), "in" if reads else "out")
-            except Exception:
-                for client in clients:
-                    client.delete()
-                raise
-        return self._keep(SystemPort(name, clients[0], clients[1], on_message, self._backend))
+            reader, writer = (self._backend.client("klik", reads) for reads in (True, False))
+            port = SystemPort(name, reader, writer, on_message, self._backend)
+            reader.open_port(self._place(source, reads=True), "in")
+            if destination:
+                writer.open_port(self._place(destination, reads=False), "out")
+        self._attached.append((source, port))
+        return self._keep(port)
+
+    def _place(self, port: Port, reads: bool) -> int:
+        """Asked at the last moment, as the list changes whenever a program opens a port."""
+        names = [each.name for each in self.ports(reads=reads)]
+        if port.name not in names:
+            raise KlikError(f"The MIDI port {port.name!r} has gone: run this command again.")
+        return names.index(port.name)
 
     def _keep(self, port: SystemPort) -> SystemPort:
+        port._writer.set_error_callback(lambda *_: None)  # ALSA calls each piece of a sysex incomplete
         self._ports += (port,)
         return port
 
@@ -195,37 +229,3 @@ class SystemPorts:
                 time.sleep(_POLL_S if now - moved_at < _QUIET_AFTER_S else _SLOW_POLL_S)
             else:
                 time.sleep(_SLOW_POLL_S if now == moved_at else _BURST_S / 2)
-
-
-def port_prefix(wish: str) -> str:
-    """As much of `wish` as every backend takes at the start of a port's name."""
-    printable = "".join(filter(str.isprintable, wish)).replace(":", " ")
-    return printable.encode()[:_LONGEST_NAME].decode(errors="ignore").strip() or "CircuitKlik"
-
-
-def ports_named(names: list[str], part: str) -> list[str]:
-    """The names that hold `part`; `cable1` is no part of `cable10`."""
-    pattern = re.compile(re.escape(part) + (r"(?!\d)" if part[-1:].isdigit() else ""), re.IGNORECASE)
-    return [part] if part in names else [name for name in names if pattern.search(name)]
-
-
-def _loopback(names: list[str], name: str, reads: bool) -> str:
-    if found := ports_named(names, f"{name} {'in' if reads else 'out'}"):
-        return found[0]
-    raise KlikError(
-        f"No loopback ports for {name}: make '{name} in' and '{name} out' with a loopback driver "
-        "(on Windows, loopMIDI)."
-    )
-
-
-def _device(names: list[str], name: str | None) -> str:
-    if name:
-        found = ports_named(names, name)
-    else:
-        found = [each for each in ports_named(names, "CircuitKlik") if not _FURTHER_PORT.search(each)]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        raise KlikError(f"Several MIDI ports fit: choose {' or '.join(map(repr, found))} with --port.")
-    others = f", or choose {' or '.join(map(repr, names))} with --port" if names else ""
-    raise KlikError(f"No MIDI port is named {name or 'CircuitKlik'!r}: plug the device in{others}.")

@@ -37,9 +37,11 @@ class MidiLine:
     def __init__(self, name: str | None, backend: BackendName | None) -> None:
         self._name, self._backend = name, backend
         self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._has_restarted = False
         self._open()
 
     def send(self, command: bytes) -> None:
+        self._has_restarted |= command == _RESET
         self._port.send(b"\xf0" + command + b"\xf7")
 
     def receive(self, seconds: float) -> bytes | None:
@@ -54,7 +56,8 @@ class MidiLine:
         self._open()
 
     def close(self) -> None:
-        self._system.close()
+        self._system.close(after_restart=self._has_restarted)
+        self._has_restarted = False
 
     def _open(self) -> None:
         self._system = SystemPorts(self._backend)

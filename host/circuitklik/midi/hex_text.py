@@ -3,12 +3,14 @@
 Words outside a message are skipped. Inside one every word must be hex, so that a slip never goes unnoticed.
 """
 
+import contextlib
 import re
 from pathlib import Path
 
 from circuitklik.errors import KlikError
 from circuitklik.midi.messages import END_OF_SYSEX, REALTIME, SYSEX
 
+_ONLY_MESSAGES = re.compile(rb"(?:\xf0[\0-\x7f]*+\xf7)++")
 _HEX = re.compile(r"(?:0x|\$|&h)?((?:[0-9a-f]{2}[-:]?)*[0-9a-f]{2})h?", re.IGNORECASE)
 _COMMENT = re.compile(r"/\*.*?\*/|(?:#|;|//).*")
 _BETWEEN_WORDS = re.compile(r"""[\s,{}\[\]()"'`|<>=\x1a]+|\\x|(?<=:)(?=F0\b)""", re.IGNORECASE)
@@ -31,6 +33,9 @@ def as_text(data: bytes) -> str | None:
 
 
 def sysex_in(text: str, path: Path) -> bytes:
+    with contextlib.suppress(ValueError):  # the quick way, for nothing but messages
+        if _ONLY_MESSAGES.fullmatch(plain := bytes.fromhex(text)):
+            return plain
     finder = _Finder()
     for number, line in enumerate(text.splitlines(), 1):
         try:

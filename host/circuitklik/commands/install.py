@@ -29,6 +29,7 @@ def install(
 ) -> None:
     """Copy the firmware to a board. Your settings and your own pipes stay."""
     from circuitklik.install import installer
+    from circuitklik.install.compilation import has_own_compiler
     from circuitklik.install.firmware import can_compile_for, drive_files
     from circuitklik.terminal import progress, say, warn
 
@@ -55,6 +56,8 @@ def install(
             if version
             else "No boot_out.txt names the CircuitPython version"
         )
+        if not has_own_compiler():
+            reason = "mpy-cross is not installed on this computer"
         say(f"{reason}, so the firmware is copied as source, which starts more slowly.")
     with progress() as report:
         plan = installer.install(drive, report, files)

@@ -12,9 +12,8 @@ import subprocess
 import tempfile
 from collections.abc import Mapping
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
-
-import mpy_cross
 
 from circuitklik.board.shipped import FIRMWARE
 from circuitklik.errors import KlikError
@@ -62,8 +61,15 @@ def compiled_pipes(files: Mapping[str, bytes], compiler: Path | None) -> dict[st
     return copies
 
 
+def has_own_compiler() -> bool:
+    """pip has none for some processors."""
+    return find_spec("mpy_cross") is not None
+
+
 @cache
 def _own_compiler() -> Path:
+    import mpy_cross
+
     mpy_cross.fix_perms()
     return Path(mpy_cross.mpy_cross)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from circuitklik.board.shipped import FIRMWARE, read_shipped
 from circuitklik.errors import KlikError
 from circuitklik.install.compaction import Compacted, compact, module_of
-from circuitklik.install.compilation import CHECKED_VERSIONS, compiled, compiled_pipes
+from circuitklik.install.compilation import CHECKED_VERSIONS, compiled, compiled_pipes, has_own_compiler
 from circuitklik.writing import write_whole
 
 _HAS_RAM_TO_SPARE = re.compile(r"pico(_plus)?2|rp2350")
@@ -19,7 +19,7 @@ _FILE_OR_SHORT_NAME = re.compile(r'File "([^"]+)"|(?<![\w.])_\d+\b')
 
 
 def can_compile_for(version: str | None) -> bool:
-    return bool(CHECKED_VERSIONS.fullmatch(version or ""))
+    return has_own_compiler() and bool(CHECKED_VERSIONS.fullmatch(version or ""))
 
 
 def drive_files(

@@ -1,6 +1,7 @@
 import errno
 import os
 import shutil
+import sys
 import zlib
 from functools import cache
 from types import SimpleNamespace
@@ -277,3 +278,9 @@ def test_each_pipe_has_a_compiled_copy_that_is_named_for_its_source(drive):
     assert klik("install", "--as-written").code == 0
     assert not list(drive.rglob("*.mpy"))
     assert not (drive / "klik-backup").exists()
+
+
+def test_a_computer_with_no_compiler_installs_source(drive, monkeypatch):
+    monkeypatch.setitem(sys.modules, "mpy_cross", None)
+    assert "mpy-cross is not installed on this computer" in klik("install").out
+    assert (bool(list(drive.rglob("lib/klik/*.py"))), list(drive.rglob("*.mpy"))) == (True, [])

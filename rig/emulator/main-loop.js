@@ -57,8 +57,13 @@ export class MainLoop {
 
   /** Ends a pause, and allows none before a time. @param {number} untilNanos */
   wake(untilNanos = this.chip.clock.nanos) {
-    const { chip } = this;
     this.busyAt = Math.max(this.busyAt, untilNanos);
+    this.endPause();
+  }
+
+  /** Ends a pause, for what is no sign of more to come. */
+  endPause() {
+    const { chip } = this;
     chip.pausedUntil = Math.min(chip.pausedUntil, chip.clock.nanos);
     this.passedAt = Math.min(this.passedAt, chip.clock.nanos);
   }
@@ -67,13 +72,16 @@ export class MainLoop {
     const { chip } = this;
     const { nanos } = chip.clock;
     const length = nanos - this.passedAt;
-    if (length > STALL_NANOS) this.resumedAt = nanos;
-    if (length > LONGEST_IDLE_PASS_NANOS) this.wake();
+    if (length > STALL_NANOS) {
+      this.resumedAt = nanos;
+      this.wake();
+    }
     if (nanos - this.lookedAt >= HEAP_LOOK_NANOS) this.#lookAtHeap();
     const erasing = chip.erasingNanos - this.erasingNanosThen;
     if (Number.isFinite(length)) this.longestStopNanos = Math.max(this.longestStopNanos, length - erasing);
     this.erasingNanosThen = chip.erasingNanos;
-    if (this.dozing && nanos > this.busyAt && nanos - chip.pausedUntil > LEAST_RUN_NANOS)
+    const idle = nanos > this.busyAt && length < LONGEST_IDLE_PASS_NANOS;
+    if (this.dozing && idle && nanos - chip.pausedUntil > LEAST_RUN_NANOS)
       chip.pausedUntil = nanos + pauseAfter(nanos - this.busyAt);
     this.passedAt = Math.max(nanos, chip.pausedUntil);
   }

@@ -11,6 +11,8 @@ import { UsbHost } from "./usb/host.js";
 
 const SLICE_NANOS = 100e3;
 const LONG_SLICE_NANOS = 1e6;
+/** @type {Stream[]} */
+const STREAMS = ["console", "data", "midi"];
 const LED_PIN = 25;
 
 /** What has left the board. Times are microseconds since the Pico was made. */
@@ -74,7 +76,8 @@ export class Pico {
     const end = this.epochNanos + this.chip.clock.nanos + ms * 1e6;
     while (this.chip.clock.nanos < end - this.epochNanos) {
       if (done?.()) return true;
-      if (this.host.job || Object.values(this.host.unsent).some((queue) => queue.length)) this.loop.wake();
+      if (this.host.job) this.loop.wake();
+      for (const stream of STREAMS) if (this.host.unsent[stream].length) this.#noteTraffic(stream);
       const stop = Math.min(
         end - this.epochNanos,
         this.chip.clock.nanos + (done ? SLICE_NANOS : LONG_SLICE_NANOS),
@@ -213,12 +216,18 @@ export class Pico {
         return reader;
       });
     const host = new UsbHost(chip, this.reading, (stream, bytes) => {
-      this.loop.wake();
+      this.#noteTraffic(stream);
       if (stream !== "midi") this.output[stream].push(...bytes);
       else while (bytes.length) this.output.midi.push({ us: this.us, packet: bytes.splice(0, 4) });
     });
     host.plug(usb);
     return host;
+  }
+
+  /** A bridge and the board greet each other all the time. @param {Stream} stream */
+  #noteTraffic(stream) {
+    if (stream === "data") this.loop.endPause();
+    else this.loop.wake();
   }
 
   /** @param {number} pin @param {number} byte @param {number} us */

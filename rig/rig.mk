@@ -12,8 +12,9 @@ else
 # A shell leaves the ~ of UF2=~/it.uf2 alone, and `wildcard` expands it.
 UF2_FILE := $(or $(wildcard $(UF2)),$(UF2))
 
+# `set -f` leaves the * of a load's name to the benchmark.
 bench: pico-tools .venv/pico-ready rig/node_modules/ready
-	$(BIN)/python rig/benchmark.py "$(UF2_FILE)" $(ARGS)
+	set -f; PYTHONPATH=rig:benchmarks $(BIN)/python -P -m picobench "$(UF2_FILE)" $(ARGS)
 
 test-pico: pico-tools .venv/pico-ready rig/node_modules/ready
 	KLIK_TEST_UF2="$(UF2_FILE)" $(BIN)/pytest tests/pico $(ARGS)

@@ -13,8 +13,16 @@ IN_PINS = (1, 5, 7, 9, 11, 13)
 OUT_PINS = (0, 4, 6, 8, 10, 12)
 PROBE = bytes([0xB0, 1, 0])
 SETTLE_MS = 200
+PROMPT = "menu> "
+NO_ROOM = re.compile(r"not enough memory|MemoryError|no room")
+_TITLE = re.compile(r"\x1b\].*?\x1b\\")  # which CircuitPython gives the terminal's window
+_COMPLAINT = re.compile(r"Traceback|Error\b|Fault in|\bline \d+|is not used|watchdog")
 _LONGEST_BOOT_MS = 20_000
 _KLIK = Path(sys.executable).with_name("klik")
+
+
+class NoRoomError(RigError):
+    """The firmware says that its heap does not hold what was asked."""
 
 
 class Identity(NamedTuple):
@@ -66,22 +74,25 @@ def boot(uf2: Path, drive: Path, files: Files) -> Pico:
 
 
 def check_console(console: str) -> None:
-    if re.search(r"Traceback|Error\b|Fault in|\bline \d+|is not used|not enough memory|watchdog", console):
+    console = _TITLE.sub("", console)
+    if NO_ROOM.search(console):
+        raise NoRoomError(f"the firmware runs out of memory:\n{console}")
+    if _COMPLAINT.search(console):
         raise RigError(f"the firmware complains:\n{console}")
 
 
 def await_routing(pico: Pico) -> str:
-    """Play into jack1 every 100 ms until the host gets something. Returns the console's text."""
+    """Play into jack1 every 10 ms until the host gets something. Returns the console's text."""
     console = ""
-    for step in range(_LONGEST_BOOT_MS // 10):
-        if step % 10 == 0:
-            pico.send(IN_PINS[0], PROBE)
+    for _ in range(_LONGEST_BOOT_MS // 10):
+        pico.send(IN_PINS[0], PROBE)
         output, _ = pico.step(10)
         console += output.console
         if output.midi:
             return console
         if "Code done running" in console:
             break
+    check_console(console)
     raise RigError(f"nothing came through from jack1. The console says:\n{console}")
 
 
@@ -93,6 +104,6 @@ def type_keys(pico: Pico, keys: str) -> str:
         pico.run(100)
         answer += pico.take().console
         check_console(answer)
-        if answer.endswith("menu> "):
+        if answer.endswith(PROMPT):
             return answer
     raise RigError(f"the console does not finish its answer to {keys!r}:\n{answer}")

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
@@ -64,14 +64,22 @@ class Status(NamedTuple):
 
 @dataclass
 class Output:
-    midi: list[Timed]
+    midi: list[Timed] = field(default_factory=list)
     """USB-MIDI event packets, at the host's read."""
-    jacks: dict[int, list[Timed]]
+    jacks: dict[int, list[Timed]] = field(default_factory=dict)
     """Single bytes by GPIO number, at the end of their stop bit."""
-    console: str
-    data: bytes
-    resets: list[str]
+    console: str = ""
+    data: bytes = b""
+    resets: list[str] = field(default_factory=list)
     """The cause of each: watchdog, software or bootloader."""
+
+    def extend(self, later: "Output") -> None:
+        self.midi += later.midi
+        for pin, timed in later.jacks.items():
+            self.jacks.setdefault(pin, []).extend(timed)
+        self.console += later.console
+        self.data += later.data
+        self.resets += later.resets
 
 
 class Pico:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from picorig.firmware import IN_PINS, OUT_PINS
 
 
-def table(name: str, **keys: object) -> str:
+def table(name: str, /, **keys: object) -> str:
     return f"[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
 
 
@@ -17,11 +17,25 @@ def slots(*contents: Sequence[str]) -> str:
 
 def six_jacks() -> str:
     """Six pairs of jacks, and a cable for each."""
-    return table("usb", cables=6, fold=[str(channel) for channel in range(9, 15)]) + "".join(
+    return "".join(
         table(f"cable{number}", to=[f"jack{number}"])
         + table(f"jack{number}", **{"in": f"GP{pin}", "out": f"GP{out}", "to": [f"cable{number}"]})
         for number, (pin, out) in enumerate(zip(IN_PINS, OUT_PINS, strict=True), 1)
     )
+
+
+def separate_ports(cables: int) -> str:
+    return table("usb", separate_ports=True, cables=cables)
+
+
+def scenes(count: int, pipes: Sequence[str]) -> str:
+    """Program changes on jack1 choose the scene. In those with even numbers, jack2 passes through pipes."""
+    text = table("scenes", select="jack1 channel 16 program")
+    for number in range(2, count + 1):
+        text += table(f"scene{number}", name=f"Song {number}")
+        if number % 2 == 0:
+            text += table(f"scene{number}.jack2", slot=1) + table(f"scene{number}.slot1", pipes=pipes)
+    return text
 
 
 def with_separate_ports(text: str) -> str:
@@ -41,23 +55,19 @@ FOUR_BY_FOUR = table("usb", fold=["9", "10", "11", "12"])
 
 # These two leave note and channel as they were, and turn velocity 64 into the one that is named.
 EIGHT_PIPES_VELOCITY = 70
-EIGHT_PIPES = (
-    "MSGFLTR raw 00 01 04 00",
-    "NOTECHG raw 00 0C 00 00",
-    "CHANMAP raw 02 03 00 00",
-    "VLCURV3 raw 02 00 00 00",
-    "VELOCHG raw 03 05 00 00",
-    "NOTECHG raw 01 0C 00 00",
-    "CHANMAP raw 02 0D 00 00",
-    "VLCURV1 raw 1E 3C 50 6E",
-)
+EIGHT_PIPES_BY_SYSEX = {
+    "MSGFLTR type exclude realtime": "00 00 01 04 00",
+    "NOTECHG up 12": "01 00 0C 00 00",
+    "CHANMAP rotate 3": "02 02 03 00 00",
+    "VLCURV3 medium": "0C 02 00 00 00",
+    "VELOCHG add 5": "03 03 05 00 00",
+    "NOTECHG down 12": "01 01 0C 00 00",
+    "CHANMAP rotate 13": "02 02 0D 00 00",
+    "VLCURV1 30 60 80 110": "0A 1E 3C 50 6E",
+}
+EIGHT_PIPES = tuple(EIGHT_PIPES_BY_SYSEX)
 FOUR_PIPES_VELOCITY = 63
-FOUR_PIPES = (
-    "NOTECHG raw 00 0C 00 00",
-    "VLCURV3 raw 02 00 00 00",
-    "VELOCHG raw 03 05 00 00",
-    "NOTECHG raw 01 0C 00 00",
-)
+FOUR_PIPES = ("NOTECHG up 12", "VLCURV3 medium", "VELOCHG add 5", "NOTECHG down 12")
 
 # Every shipped pipe, set so that it changes PHRASE and lets most of it through.
 EACH_PIPE = {
@@ -113,10 +123,11 @@ def some_pipes(group: int, groups: int) -> str:
 
 def every_pipe() -> str:
     """More than a Pico holds: all slots full, with every shipped pipe among them, a clock and time code."""
-    *plain, arpeggiator = EACH_PIPE.values()
-    own = (plain[:8], plain[8:16], plain[16:], [arpeggiator])
+    plain = [words for name, words in EACH_PIPE.items() if name != "ARP"]
+    shares = [plain[at : at + 8] for at in range(0, 40, 8)]
+    contents = [[], *shares[:3], [EACH_PIPE["ARP"]], *shares[3:], []]
     return (
-        slots(EIGHT_PIPES, *([*pipes, *EIGHT_PIPES][:8] for pipes in own), *[EIGHT_PIPES] * 3)
+        slots(*([*pipes, *EIGHT_PIPES][:8] for pipes in contents))
         + attach(jack1=1, jack2=2, jack3=3, cable1=4, cable2=6, cable3=7)
         + table("jack4", to=["virtual1"])
         + table("virtual1", to=["jack4"], slot=5)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from picorig.firmware import IN_PINS, check_console
@@ -12,9 +12,11 @@ from picorig.pico import Input, Output, Pico, Round, Timed
 WIRE_GAP_US = 960
 PLAYED_GAP_US = 4100
 _FIRST_HOST_CHANNEL = 8
-_DRAIN_MS = 500
-_MOST_DRAINS = 20
-_ONE_ROUND_BYTES = 64
+_DRAIN_MS = 50
+_MOST_DRAINS = 400
+_STRAGGLERS_MS = 1500
+_SYSEX_CODES = range(4, 8)
+_CLOCK = b"\xf8"
 
 
 class Part(NamedTuple):
@@ -24,6 +26,8 @@ class Part(NamedTuple):
     source: Input
     targets: tuple[str, ...]
     velocity: int = 64
+    cable: int = 0
+    """For notes from the host; counted from 0."""
 
 
 def from_jack(index: int, *targets: str, velocity: int = 64) -> Part:
@@ -33,6 +37,16 @@ def from_jack(index: int, *targets: str, velocity: int = 64) -> Part:
 def from_host(index: int) -> Part:
     """For a jack, by way of a fold in which channel 9 is cable1, channel 10 cable2, and so on."""
     return Part(_FIRST_HOST_CHANNEL + index, "midi", (f"jack{index + 1}",))
+
+
+def to_cable(index: int) -> Part:
+    """From a jack to the USB port of the same number."""
+    return from_jack(index, f"cable{index + 1}")
+
+
+def from_cable(index: int) -> Part:
+    """From a USB port of its own to the jack of the same number."""
+    return from_host(index)._replace(cable=index)
 
 
 def note(channel: int, index: int, velocity: int = 64) -> bytes:
@@ -72,32 +86,46 @@ class Tally:
 class Traffic:
     """Every part plays one message in each gap."""
 
-    def __init__(self, parts: Sequence[Part], gap_us: float, seconds: float) -> None:
+    def __init__(self, parts: Sequence[Part], gap_us: float) -> None:
+        self.output = Output()
+        """All that has left the board since the first note."""
         self._parts = parts
         self._gap_us = gap_us
-        self._count = 2 * int(seconds * 1e6 / gap_us / 2)
         self._sent_us: list[list[float]] = []
 
-    def play(self, pico: Pico, meanwhile: Sequence[Round] = ()) -> None:
-        """Play it all, with the rounds of `meanwhile` spread evenly through it."""
-        rounds = [[self._input(part, index) for part in self._parts] for index in range(self._count)]
+    def play(self, pico: Pico, seconds: float, meanwhile: Sequence[Round] = ()) -> None:
+        """Play on for a time, with the rounds of `meanwhile` spread evenly through it."""
+        first, count = len(self._sent_us), 2 * int(seconds * 1e6 / self._gap_us / 2)
+        rounds = [[self._input(part, first + index) for part in self._parts] for index in range(count)]
         for index, extra in enumerate(meanwhile):
-            rounds[index * self._count // len(meanwhile)] += extra
-        self._sent_us = pico.play(rounds, self._gap_us)
+            rounds[index * count // len(meanwhile)] += extra
+        self._sent_us += pico.play(rounds, self._gap_us)
+        self.output.extend(pico.take())
 
     def finish(self, pico: Pico) -> tuple[Tally, Output]:
-        """Let the outputs drain, and compare what came out with what went in. Clocks are passed over."""
+        """Drain, and tally. Raises RigError if the firmware has complained."""
+        self.drain(pico)
+        check_console(self.output.console)
+        return self.tally(), self.output
+
+    def drain(self, pico: Pico) -> None:
+        """Run until nothing but clock comes out any more."""
         for _ in range(_MOST_DRAINS):
-            held_back = pico.unsent > _ONE_ROUND_BYTES
-            pico.run(_DRAIN_MS)
-            if not held_back:
+            output, _ = pico.step(_DRAIN_MS)
+            self.output.extend(output)
+            if all(data == _CLOCK for messages in arrivals(output).values() for _, data in messages):
                 break
-        output = pico.take()
-        check_console(output.console)
+        with pico.dozing():
+            self.output.extend(pico.step(_STRAGGLERS_MS)[0])
+
+    def tally(self) -> Tally:
+        """Compare what came out with what went in. Clocks, and sysex for the host, are passed over."""
+        others = [packet for packet in self.output.midi if packet.data[0] & 15 not in _SYSEX_CODES]
+        output = replace(self.output, midi=others)
         received: dict[tuple[str, int], list[Timed]] = defaultdict(list)
         for port, messages in arrivals(output).items():
             for message in messages:
-                if message.data != b"\xf8":
+                if message.data != _CLOCK:
                     received[port, message.data[0] & 15].append(message)
         tally = Tally()
         for column, part in enumerate(self._parts):
@@ -109,12 +137,12 @@ class Traffic:
                 _match(sent, received.pop((port, part.channel), []), tally)
         tally.wrong += sum(map(len, received.values()))
         tally.latencies_ms.sort()
-        return tally, output
+        return tally
 
     @staticmethod
     def _input(part: Part, index: int) -> tuple[Input, bytes]:
         message = note(part.channel, index)
-        return part.source, packets(message) if part.source == "midi" else message
+        return part.source, packets(message, part.cable) if part.source == "midi" else message
 
 
 def _match(sent: list[Timed], received: list[Timed], tally: Tally) -> None:

@@ -1,9 +1,9 @@
 """The benchmark's bookkeeping must see each kind of damage. These need no emulator."""
 
+from contextlib import nullcontext
+
 import pytest
 
-from picorig.bench.load import Figure
-from picorig.bench.report import OURS, update_page
 from picorig.firmware import OUT_PINS
 from picorig.messages import BYTE_US, arrivals, joined, packets, unpacked
 from picorig.pico import Output, Timed
@@ -20,7 +20,7 @@ def output(midi=(), jacks=None):
 class Playback:
     """Stands for a board that sends the host these messages, one in each gap, starting 250 µs late."""
 
-    unsent = 0
+    dozing = nullcontext
 
     def __init__(self, messages):
         self.messages = messages
@@ -28,16 +28,16 @@ class Playback:
     def play(self, rounds, gap_us):
         return [[index * gap_us] for index in range(len(rounds))]
 
-    def run(self, ms):
-        pass
+    def step(self, ms):
+        return output(), None
 
     def take(self):
         return output(Timed(at * GAP_US + 250, packets(data)) for at, data in enumerate(self.messages))
 
 
 def tally_of(messages):
-    board, traffic = Playback(messages), Traffic([from_jack(0)], GAP_US, 0.004)
-    traffic.play(board)
+    board, traffic = Playback(messages), Traffic([from_jack(0)], GAP_US)
+    traffic.play(board, 0.004)
     return traffic.finish(board)[0]
 
 
@@ -86,15 +86,14 @@ def test_packets_keep_every_byte(text):
     )
 
 
-def test_only_the_figures_of_the_page_are_rewritten(tmp_path):
-    page = tmp_path / "performance.md"
-    page.write_text("Before\n<!-- figures -->\nstale\n<!-- end of figures -->\nAfter\n")
-    update_page(page, {"boot": {OURS: Figure("9.9 s", False)}})
-    before, table, after = page.read_text().split("\n\n")
-    assert (before, after) == ("Before\n<!-- figures -->", "<!-- end of figures -->\nAfter\n")
-    assert [cell.strip() for cell in table.splitlines()[2].split("|")[1:-1]] == [
-        "`boot`",
-        "9.9 s",
-        "4.5 s",
-        "**missed**",
-    ]
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("91 3C 40", "F9 91 3C 40"),
+        ("C0 05 F8", "FC C0 05 00 FF F8 00 00"),
+        ("F2 01 02 F3 04 F6", "F3 F2 01 02 F2 F3 04 00 F5 F6 00 00"),
+        ("F0 01 02 03 F7", "F4 F0 01 02 F6 03 F7 00"),
+    ],
+)
+def test_packets_carry_their_cable_and_code_index(text, expected):
+    assert packets(bytes.fromhex(text), cable=15) == bytes.fromhex(expected)

@@ -46,8 +46,10 @@ def test_a_pipe_that_loops_for_ever_is_left_out_after_the_watchdog(make_board):
 
 def test_the_menu_is_used_beside_four_full_inputs_and_nothing_is_lost(uf2, drive):
     with boot(uf2, drive, {"settings.toml": FOUR_BY_FOUR}) as pico:
-        traffic = Traffic([from_jack(index) for index in range(4)], WIRE_GAP_US, seconds=10)
-        traffic.play(pico, meanwhile=[[("console", keys)] for keys in (b"\r", b"0\r", b"1\r", b"u\r", b"")])
+        traffic = Traffic([from_jack(index) for index in range(4)], WIRE_GAP_US)
+        traffic.play(
+            pico, 10, meanwhile=[[("console", keys)] for keys in (b"\r", b"0\r", b"1\r", b"u\r", b"")]
+        )
         tally, output = traffic.finish(pico)
         assert (tally.lost, tally.wrong, tally.rescued) == (0, 0, 0)
         assert output.console.count("menu> ") == 4

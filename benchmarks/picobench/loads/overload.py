@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from picorig.bench.load import Figure, Load, Trial, describe
+from picobench.loads.load import Figure, Load, Trial, losses
 from picorig.firmware import type_keys
 from picorig.pico import Pico, RigError
 from picorig.traffic import WIRE_GAP_US, Part, Traffic
 
-_CATCH_UP_MS = 2500
 _EASY_GAP_US = 20_000
 _EASY_SECONDS = 0.2
 
@@ -19,24 +18,17 @@ class Overload(Load):
     parts: Sequence[Part]
     seconds: float = 2
 
-    @property
-    def target(self) -> str:
-        return "drops whole messages, counts, recovers"
-
     def measure(self, trial: Trial) -> Figure:
         pico = trial.pico
         flood = trial.play(self.parts, WIRE_GAP_US, self.seconds)
-        pico.run(_CATCH_UP_MS)
         tally, _ = flood.finish(pico)
-        easy = Traffic(self.parts, _EASY_GAP_US, _EASY_SECONDS)
-        easy.play(pico)
+        easy = Traffic(self.parts, _EASY_GAP_US)
+        easy.play(pico, _EASY_SECONDS)
         recovered = easy.finish(pico)[0].intact
         counts = _counters(pico)
         dropped, overruns = counts["dropped"], counts["overruns"]
-        text = f"{describe(tally)}; counts {dropped} drops and {overruns} overruns; "
-        admitted = dropped >= tally.lost - tally.rescued
-        met = admitted and recovered and not (tally.wrong or tally.stuck)
-        return Figure(text + ("recovers" if recovered else "does not recover"), met)
+        verdict = "recovers" if recovered else "does not recover"
+        return Figure(f"{losses(tally)}; counts {dropped:,} drops and {overruns:,} overruns; {verdict}")
 
 
 def _counters(pico: Pico) -> dict[str, int]:

@@ -1,25 +1,26 @@
-"""The same loads through a plain forwarding loop on another MIDI library."""
+"""The same loads through a bare forwarding loop, and through loops on two MIDI libraries."""
 
 import shutil
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from picorig.bench.load import Load, Notes
+from picobench.loads.load import Load, Notes
 from picorig.firmware import IN_PINS
-from picorig.pico import RIG
 from picorig.settings import FOUR_BY_FOUR
 
-LIBRARIES = ("adafruit_midi", "tmidi")
+_BARE = "bare"
+LOOPS = (_BARE, "adafruit_midi", "tmidi")
 _FOR_PIO_JACKS = ("adafruit_pio_uart", "adafruit_pioasm")
 _LONGEST_SECONDS = 2
 
 
-def fill_loop_drive(drive: Path, library: str) -> None:
+def fill_loop_drive(drive: Path, loop: str) -> None:
     """Raises ModuleNotFoundError if a package is not installed."""
     (drive / "lib").mkdir(parents=True)
-    shutil.copy(RIG / "forwarding_loop.py", drive / "code.py")
-    for name in (library, *_FOR_PIO_JACKS):
+    script, libraries = ("bare_loop.py", ()) if loop == _BARE else ("library_loop.py", (loop,))
+    shutil.copy(Path(__file__).with_name(script), drive / "code.py")
+    for name in (*libraries, *_FOR_PIO_JACKS):
         spec = find_spec(name)
         if not (spec and spec.origin):
             raise ModuleNotFoundError(f"{name} is not installed")
@@ -30,7 +31,7 @@ def fill_loop_drive(drive: Path, library: str) -> None:
             shutil.copy(source, drive / "lib")
 
 
-def for_loop(load: Load, library: str) -> Load | None:
+def for_loop(load: Load, loop: str) -> Load | None:
     """The load with the loop's own settings, or None if it needs more than forwarding."""
     if not isinstance(load, Notes) or load.tables != FOUR_BY_FOUR:
         return None
@@ -38,5 +39,6 @@ def for_loop(load: Load, library: str) -> Load | None:
     targets = {int(port[4:]) - 1 for part in load.parts for port in part.targets if port != "cable1"}
     # The first jack is always open, to show that the board has started.
     jacks = " ".join(map(str, sorted({0} | sources | targets)))
-    keys = f'LIBRARY = "{library}"\nJACKS = "{jacks}"\n'
-    return replace(load, tables=keys, seconds=min(load.seconds, _LONGEST_SECONDS))
+    keys = f'LIBRARY = "{loop}"\nJACKS = "{jacks}"\n'
+    seconds = load.seconds if loop == _BARE else min(load.seconds, _LONGEST_SECONDS)
+    return replace(load, tables=keys, seconds=seconds)

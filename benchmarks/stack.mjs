@@ -1,13 +1,13 @@
-// Two emulated Picos as a stack: the delay of a hop, and what the bus carries. docs/bus.md has the figures.
-// usage: node rig/stack.js UF2
-/** @import { Output } from "./emulator/pico.js" */
+// Two emulated boards as a stack: the delay of a hop, and what the bus carries. docs/bus.md has the figures.
+// usage, with .venv activated: node benchmarks/stack.mjs UF2
+/** @import { Output } from "../rig/emulator/pico.js" */
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { Pico, runTogether, wire } from "./emulator/index.js";
-import { freeHeap } from "./emulator/inspect/free-heap.js";
+import { Pico, runTogether, wire } from "../rig/emulator/index.js";
+import { freeHeap } from "../rig/emulator/inspect/free-heap.js";
 
-const FIRMWARE = ["boot.py", "code.py", "safemode.py", "lib", "pipes"];
 const IN_PINS = [1, 5, 7, 9];
 const OUT_PINS = [0, 4, 6, 8];
 const [BUS_OUT, BUS_IN] = [16, 17];
@@ -36,10 +36,10 @@ const LOADS = [
 function makeBoards(uf2, settings) {
   const drive = fs.mkdtempSync(path.join(os.tmpdir(), "klik-"));
   try {
-    for (const name of FIRMWARE) {
-      const filter = (/** @type {string} */ source) => !source.includes("__pycache__");
-      fs.cpSync(new URL(`../${name}`, import.meta.url), path.join(drive, name), { recursive: true, filter });
-    }
+    const blank = new Pico({ uf2 });
+    blank.run(LONGEST_BOOT_MS, () => blank.host.descriptors);
+    fs.writeFileSync(path.join(drive, "boot_out.txt"), blank.readFile("boot_out.txt"));
+    execFileSync("klik", ["install", drive]);
     return settings.map((text) => new Pico({ uf2, drive, files: { "settings.toml": text } }));
   } finally {
     fs.rmSync(drive, { recursive: true });
@@ -121,7 +121,7 @@ function passDump(boards, jack) {
 
 const [uf2] = process.argv.slice(2);
 if (!uf2) {
-  console.error("usage: node rig/stack.js UF2");
+  console.error("usage: node benchmarks/stack.mjs UF2");
   process.exit(2);
 }
 const boards = startStack(uf2);

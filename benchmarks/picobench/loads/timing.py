@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from picorig.bench.load import Figure, Load, Trial, describe
+from picobench.loads.load import Figure, Load, Trial, losses
 from picorig.firmware import IN_PINS, OUT_PINS, SETTLE_MS
 from picorig.messages import BYTE_US, arrivals, joined, packets, unpacked
 from picorig.pico import Timed
@@ -16,12 +16,7 @@ class Sysex(Load):
     """Timed from the first bit or packet in, to the last one out."""
 
     to_host: bool
-    size: int = 64 * 1024
-    least_rate: float = 0.98
-
-    @property
-    def target(self) -> str:
-        return f"whole, {self.least_rate:.0%} of wire rate"
+    size: int = 16 * 1024
 
     def measure(self, trial: Trial) -> Figure:
         pico = trial.pico
@@ -43,9 +38,9 @@ class Sysex(Load):
                     break
                 received += more
         if joined(received) != sysex:
-            return Figure(f"damaged: {len(joined(received))} of {size} bytes came out", False)
+            return Figure(f"damaged: {len(joined(received))} of {size} bytes came out")
         rate = size * BYTE_US / (received[-1].us - start_us)
-        return Figure(f"whole, {rate:.2%} of wire rate", rate >= self.least_rate)
+        return Figure(f"whole, {rate:.2%} of wire rate")
 
 
 @dataclass(frozen=True)
@@ -55,37 +50,27 @@ class Clock(Load):
     bpm: float
     ports: Sequence[str]
     seconds: float = 5
-    worst_ms: float = 1
-
-    @property
-    def target(self) -> str:
-        return f"every tick within {self.worst_ms:.2f} ms"
 
     def measure(self, trial: Trial) -> Figure:
         period_us = 60e6 / self.bpm / 24
         start_us = trial.pico.us
-        tally, output = trial.play([from_jack(0)], PLAYED_GAP_US, self.seconds).finish(trial.pico)
-        due = int((trial.pico.us - start_us) / period_us)
+        traffic = trial.play([from_jack(0)], PLAYED_GAP_US, self.seconds)
+        end_us = trial.pico.us
+        due = int((end_us - start_us) / period_us)
+        tally, output = traffic.finish(trial.pico)
         if not tally.intact:
-            return Figure(describe(tally), False)
+            return Figure(losses(tally))
         worst_us = 0.0
         for port in self.ports:
-            ticks = [us for us, message in arrivals(output)[port] if message == b"\xf8"]
+            ticks = [us for us, message in arrivals(output)[port] if message == b"\xf8" and us < end_us]
             if abs(len(ticks) - due) > 1:
-                return Figure(f"{len(ticks)} ticks of {due} on {port}", False)
+                return Figure(f"{len(ticks)} ticks of {due} on {port}")
             offsets = [us - index * period_us for index, us in enumerate(ticks)]
             worst_us = max(worst_us, max(offsets) - median(offsets), median(offsets) - min(offsets))
-        return Figure(f"every tick within {worst_us / 1000:.2f} ms", worst_us / 1000 <= self.worst_ms)
+        return Figure(f"every tick within {worst_us / 1000:.2f} ms")
 
 
 @dataclass(frozen=True)
 class Boot(Load):
-    most_seconds: float = 4.5
-
-    @property
-    def target(self) -> str:
-        return f"{self.most_seconds:.1f} s"
-
     def measure(self, trial: Trial) -> Figure:
-        seconds = round(trial.pico.us / 1e6 - SETTLE_MS / 1000, 2)
-        return Figure(f"{seconds:.2f} s", seconds <= self.most_seconds)
+        return Figure(f"{trial.pico.us / 1e6 - SETTLE_MS / 1000:.2f} s")

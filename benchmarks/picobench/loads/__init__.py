@@ -1,0 +1,1 @@
+"""What is played to a board and measured. catalog.py names every load."""

@@ -1,0 +1,1 @@
+"""Figures as tables, as a plot and on disk, and profiles as text."""

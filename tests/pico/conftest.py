@@ -1,4 +1,4 @@
-"""Tests on the emulated Pico. Those that need CircuitPython skip unless `make test-pico` names its UF2."""
+"""Tests on the emulated Pico or Pico 2. They skip unless `make test-pico` names the UF2 of CircuitPython."""
 
 import os
 from pathlib import Path
@@ -7,12 +7,12 @@ import pytest
 
 from helpers.recorded import MessageCutter
 from picorig.desk import Desk
-from picorig.firmware import check_console, fill_drive
-from picorig.pico import Pico
+from picorig.firmware import check_console, fill_drive, identify
+from picorig.pico import PICO, PICO_2, Pico
 
 
 class PicoBench(Desk):
-    """With `send` as in tests/bench.py."""
+    """With `send` as in tests/helpers/bench.py."""
 
     def send(self, port, text):
         self.play(port, bytes.fromhex(text))
@@ -26,12 +26,29 @@ class PicoBench(Desk):
         """Send a sysex command to cable1, and return what follows from it."""
         return self.send("cable1", f"F0 77 77 78 {text} F7")
 
+    def console(self, keys):
+        self.type(keys)
+        check_console(answer := self.take_console())
+        return answer
+
 
 @pytest.fixture(scope="session")
 def uf2():
     if "KLIK_TEST_UF2" not in os.environ:
         pytest.skip("needs the real CircuitPython: run make test-pico UF2=path/to/it.uf2")
     return Path(os.environ["KLIK_TEST_UF2"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def pico_only(uf2):
+    if identify(uf2).board != PICO:
+        pytest.skip("is about what a Pico has no room for")
+
+
+@pytest.fixture(scope="session")
+def pico_2_only(uf2):
+    if identify(uf2).board != PICO_2:
+        pytest.skip("needs the memory of a Pico 2")
 
 
 @pytest.fixture(scope="session")

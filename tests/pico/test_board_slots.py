@@ -2,9 +2,9 @@
 
 import pytest
 
-from picorig.firmware import await_routing, check_console, fill_drive
+from picorig.firmware import NO_ROOM, await_routing, check_console, fill_drive
 from picorig.pico import Pico
-from picorig.settings import EACH_PIPE, FULL_SLOTS, PHRASE, attach, every_pipe, slots, table
+from picorig.settings import EACH_PIPE, PHRASE, attach, every_pipe, slots, table
 
 PLAYED = b"".join(PHRASE).hex(" ").upper()
 UP = ["NOTECHG up 1"]
@@ -60,9 +60,10 @@ def test_every_slot_copying_into_every_other_stops_nothing_else(make_board):
     assert "Traceback" not in board.take_console()
 
 
+@pytest.mark.usefixtures("pico_only")
 def test_slots_that_do_not_fit_cost_only_themselves(make_board):
     board = make_board(every_pipe(), bridge=False)
-    assert "not enough memory for the slots" in board.take_console()
+    assert NO_ROOM.search(board.take_console())
     assert "90 3C 40" in board.send("jack2", "90 3C 40")["cable1"]
 
 
@@ -83,11 +84,12 @@ def test_a_command_has_stack_left_for_folded_cables_into_a_virtual_slot(make_boa
     assert board.send("cable1", "90 3C 40")["jack3"] == "90 3C 40 90 3C 40"  # by virtual2, and by cable3
 
 
+@pytest.mark.usefixtures("pico_only")
 def test_a_long_try_to_fit_the_slots_feeds_the_watchdog(uf2, tmp_path):
     drive = fill_drive(tmp_path, uf2, as_written=True)
-    with Pico(uf2, drive, {"settings.toml": FULL_SLOTS}) as pico:
+    with Pico(uf2, drive, {"settings.toml": every_pipe()}) as pico:
         console = await_routing(pico)
         pico.run(500)
         console += pico.take().console
-    assert "not enough memory for the slots" in console
+    assert NO_ROOM.search(console)
     assert "watchdog" not in console

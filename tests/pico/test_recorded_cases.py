@@ -17,8 +17,6 @@ def test_recorded_case(uf2, request, monkeypatch, name):
     try:
         play_case(board, CASES[name])
     except AssertionError:
-        if "refused: there is not enough memory" in "".join(said):
-            pytest.xfail("beside the bridge, a Pico's heap has no room for this change")
         print("".join(said))  # for the report
         raise
     assert "watchdog" not in board.resets

@@ -1,13 +1,24 @@
+import gc
+import os
+
 import pytest
 
 pytest.register_assert_rewrite("helpers.recorded")
 
 
+def pytest_collection_finish():
+    """Each simulator leaves cycles behind, and collecting them would walk all of pytest's objects too."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def cache_of_our_own(tmp_path_factory):
-    """`klik install` keeps the rewritten firmware in the user's cache."""
+    """`klik install` keeps the rewritten firmware in the user's cache. The workers of one run share ours."""
+    base = tmp_path_factory.getbasetemp()
+    cache = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_CACHE_HOME", str(cache))
         yield
 
 

@@ -11,9 +11,9 @@ from random import Random
 
 import pytest
 
-from circuitklik.board.shipped import shipped_files
+from circuitklik.board.shipped import read_shipped
 from circuitklik.bridge.link import Link
-from circuitklik.install.compaction import compacted
+from circuitklik.install.firmware import drive_files
 from helpers.interpreters import MICROPYTHON, needs_micropython
 from helpers.patching import IDS, plugin, toml
 from helpers.recorded import MessageCutter
@@ -93,9 +93,9 @@ def run(drive, order, played, duration_ms):
     return allocated, {port: MessageCutter().feed(data) for port, data in board.heard.items()}
 
 
-@pytest.fixture(scope="module", params=[dict, compacted], ids=["as written", "shortened"])
+@pytest.fixture(scope="module", params=[False, True], ids=["as written", "shortened"])
 def firmware(request):
-    return request.param({name: source.read_bytes() for name, source in shipped_files().items()})
+    return drive_files("raspberry_pi_pico", None) if request.param else read_shipped()
 
 
 @pytest.fixture

@@ -16,6 +16,8 @@ from hatchling.builders.wheel import WheelBuilder
 from circuitklik.board.shipped import root, shipped_files
 from klik import VERSION
 
+pytestmark = pytest.mark.xdist_group("wheel")  # so that one worker builds it
+
 BROKEN = "raise ImportError('libasound.so.2: cannot open shared object file')"
 
 

@@ -1,6 +1,7 @@
 """Performances on every input, through edits, plugging and stalls. `FUZZ=20 pytest` plays for longer."""
 
 import gc
+from functools import cache
 from random import Random
 
 import pytest
@@ -32,9 +33,14 @@ def generated(random, index):
     return [(12 * at, bytes.fromhex(message)) for at, message in enumerate(messages)]
 
 
+@cache
+def piece(path):
+    return read_score(path)
+
+
 def real(random, index):
     """A stretch from the middle of a piece."""
-    score = read_score(REAL[index % len(REAL)])
+    score = piece(REAL[index % len(REAL)])
     start_ms = random.uniform(0, score[-1][0] / 2)
     return [(time - start_ms, message) for time, message in score if time >= start_ms]
 

@@ -1,5 +1,6 @@
 """The files that belong on CIRCUITPY, wherever this installation keeps them."""
 
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -34,6 +35,11 @@ def shipped_files() -> dict[str, Path]:
 
 
 def read_shipped() -> dict[str, bytes]:
+    return dict(_contents())
+
+
+@cache
+def _contents() -> dict[str, bytes]:
     return {name: path.read_bytes() for name, path in shipped_files().items()}
 
 

@@ -66,20 +66,22 @@ def has_own_compiler() -> bool:
     return find_spec("mpy_cross") is not None
 
 
+def _compile(compiler: Path | None, name: str, data: bytes) -> bytes:
+    if compiler is None:
+        return _run_own_compiler(name, data)
+    compiler = compiler if compiler.is_file() else Path(shutil.which(compiler) or compiler)
+    return _run(compiler, _CIRCUITPYTHON_HEADER, _CURE, name, data)
+
+
 @cache
-def _own_compiler() -> Path:
+def _run_own_compiler(name: str, data: bytes) -> bytes:
     import mpy_cross
 
     mpy_cross.fix_perms()
-    return Path(mpy_cross.mpy_cross)
+    return _run(Path(mpy_cross.mpy_cross), _MICROPYTHON_HEADER, "use --as-written", name, data)
 
 
-def _compile(compiler: Path | None, name: str, data: bytes) -> bytes:
-    if compiler is None:
-        compiler, header, cure = _own_compiler(), _MICROPYTHON_HEADER, "use --as-written"
-    else:
-        compiler = compiler if compiler.is_file() else Path(shutil.which(compiler) or compiler)
-        header, cure = _CIRCUITPYTHON_HEADER, _CURE
+def _run(compiler: Path, header: bytes, cure: str, name: str, data: bytes) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "source.py"), Path(folder, "output.mpy")
         source.write_bytes(data)

@@ -57,6 +57,7 @@ class Interpreter:
         self.chip = chip
         self._files = chip.board.files
         self._models = models
+        self._built_in = {*models, *(name.partition(".")[0] for name in models)}
 
     def run(self, script: str) -> None:
         self._execute(script, ModuleType("__main__"))
@@ -134,8 +135,7 @@ class Interpreter:
                 self._execute(path, module)
 
     def _exists(self, name: str) -> bool:
-        built_in = any(model == name or model.startswith(name + ".") for model in self._models)
-        return built_in or self._find(name) is not None
+        return name in self._built_in or self._find(name) is not None
 
     def _find(self, name: str) -> str | None:
         parent, _, own_name = name.rpartition(".")

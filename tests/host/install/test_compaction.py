@@ -155,9 +155,12 @@ def test_an_import_that_only_annotations_use_is_dropped():
 
 @pytest.mark.parametrize("board_id", ["raspberry_pi_pico", "raspberry_pi_pico2"])
 def test_every_function_and_raise_stays_on_its_line(board_id):
+    def is_for_type_checkers(statement):
+        return isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING"
+
     def lines(source):
         tree = ast.parse(source)
-        tree.body = [each for each in tree.body if not ast.unparse(each).startswith("if TYPE_CHECKING")]
+        tree.body = [each for each in tree.body if not is_for_type_checkers(each)]
         return sorted(node.lineno for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.Raise))
 
     written = read_shipped()

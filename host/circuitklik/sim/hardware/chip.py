@@ -149,17 +149,14 @@ class Chip:
         self._flash_writes = 0
 
     @property
-    def ticks(self) -> int:
-        """The 1024 Hz counter behind all of CircuitPython's times."""
-        return self.uptime * _TICK_RATE // SECOND
-
-    @property
     def uptime(self) -> int:
         return self.timeline.now - self._reset_at
 
     @property
     def milliseconds(self) -> int:
-        return self.ticks * 1000 // _TICK_RATE
+        """By the 1024 Hz counter behind all of CircuitPython's times."""
+        ticks = (self.timeline.now - self._reset_at) * _TICK_RATE // SECOND
+        return ticks * 1000 // _TICK_RATE
 
     @property
     def ticks_ms(self) -> int:

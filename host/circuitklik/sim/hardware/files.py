@@ -5,7 +5,7 @@ import io
 import os
 import posixpath
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 from circuitklik.board.shipped import FIRMWARE, SCRIPTS, read_shipped
@@ -53,11 +53,10 @@ class Files:
         return list(self._folders[_key(folder)].values())
 
     def write(self, path: str, data: bytes) -> None:
-        parts = _absolute(path).split("/")[1:]
-        folders = ["/" + "/".join(parts[:depth]).lower() for depth in range(len(parts))]
-        if self.is_folder(path) or any(folder in self._data for folder in folders):
+        steps = _steps(path)
+        if self.is_folder(path) or not self._data.keys().isdisjoint(steps):
             raise KlikError(f"cannot save {path!r}: a folder and a file would have the same name")
-        for folder, name in zip(folders, parts, strict=True):
+        for folder, name in steps.items():
             self._folders.setdefault(folder, {}).setdefault(name.lower(), name)
         self._data[_key(path)] = data
 
@@ -110,5 +109,13 @@ def _absolute(path: str) -> str:
     return posixpath.normpath("/" + path.lstrip("/"))
 
 
+@lru_cache(maxsize=4096)
+def _steps(path: str) -> Mapping[str, str]:
+    """The key of each folder on the way to a file, with the name that the path takes in it."""
+    parts = _absolute(path).split("/")[1:]
+    return {"/" + "/".join(parts[:depth]).lower(): name for depth, name in enumerate(parts)}
+
+
+@lru_cache(maxsize=4096)
 def _key(path: str) -> str:
     return _absolute(path).lower()

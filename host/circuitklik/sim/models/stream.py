@@ -10,7 +10,7 @@ class Stream:
         return self._read(size)
 
     def readinto(self, buffer: Any, /, *span: int) -> int | None:
-        window = _window(buffer, span)
+        window = buffer if type(buffer) is bytearray and not span else _window(buffer, span)
         data = self._read(len(window))
         if data is None:
             return None

@@ -200,7 +200,7 @@ class Device:
         """One transaction in each frame, until `ticks_ms` has moved on by `timeout`; with 0, for ever."""
         chip, timeline = self._chip, self._chip.timeline
         began = timeline.now
-        last_tick = -(-(chip.ticks * 1000 // _TICK_RATE + timeout) * _TICK_RATE // 1000)
+        last_tick = -(-(chip.milliseconds + timeout) * _TICK_RATE // 1000)
         deadline = began - chip.uptime + -(-last_tick * SECOND // _TICK_RATE)
         try:
             while True:

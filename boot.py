@@ -2,7 +2,7 @@
 
 if __name__ == "__main__":
     try:
-        from klik.startup import set_up_usb
+        from klik.app.boot import set_up_usb
     except ValueError:
         pass  # compiled for another CircuitPython, as code.py will say
     else:

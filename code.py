@@ -2,7 +2,7 @@
 
 if __name__ == "__main__":
     try:
-        from klik.main import run
+        from klik.app.main import run
     except ValueError as error:
         import time
 

@@ -2,7 +2,7 @@
 
 if __name__ == "__main__":
     try:
-        from klik.safe_mode import leave_safe_mode
+        from klik.app.safe_mode import leave_safe_mode
     except ValueError:
         pass  # compiled for another CircuitPython, as code.py will say
     else:

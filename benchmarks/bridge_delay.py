@@ -18,17 +18,17 @@ from typing import Any
 from unittest.mock import patch
 
 import rtmidi
+from klik.node import Node
+from klik.ports.panel import Panel
 
 from circuitklik.bridge.boards import Board
 from circuitklik.bridge.bridge import Bridge
 from circuitklik.midi.system_ports import BackendName, SystemPort, SystemPorts
-from klik.batch import BUFFER
-from klik.node import Node
-from klik.ports.answerer import Answerer
-from klik.ports.frames import FrameWriter
-from klik.ports.lane import BURST, Lane
-from klik.ports.link import frames_per_pass
-from klik.ports.panel import Panel
+from klik.drivers.link.answerer import Answerer
+from klik.drivers.link.frames import FrameWriter
+from klik.drivers.link.link import frames_per_pass
+from klik.drivers.link.stream import BURST, PortStream
+from klik.engine.ports.fast_path import BUFFER
 
 NOTES = 1000
 NOTE = b"\x80\x3c\x00"
@@ -56,7 +56,9 @@ class IdealBoard:
         ports = [panel.add(cable, patient=True) for cable in (1, 2, 3)]
         self.port = ports[0]
         self.port.inlet.plans = [Node()] * 17
-        self.link = Answerer([Lane(each.inlet, each.outlet, BUFFER) for each in ports], range(1, 4), 0, bool)
+        self.link = Answerer(
+            [PortStream(each.inlet, each.outlet, BUFFER) for each in ports], range(1, 4), 0, bool
+        )
         self.read_at = self.written_at = 0.0
         self._writer = FrameWriter(frames_per_pass(3), self._write)
 

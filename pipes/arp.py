@@ -2,13 +2,14 @@
 
 With no clock it is silent. To use a clock of CircuitKlik's own, put it on that clock's virtual port
 and route the keyboard there. Start begins the pattern again; Stop ends the note that is sounding.
+After Song Position or Continue, it comes back in on the song's grid.
 It holds up to 16 keys, and the gate is a share of the step, to the nearest clock.
 """
 
-from klik.pipe import CLOCK, NOTES, Choice, Context, Number, Send
+from klik.pipe import CLOCK, NOTES, SONG_POSITION, Choice, ClockCounter, Context, Number, Send
 
 ID = 0x26
-HANDLES = NOTES | CLOCK
+HANDLES = NOTES | CLOCK | SONG_POSITION
 CONTEXT = True
 PARAMETERS = (
     Choice("order", "up", "down", "up-down", "played"),
@@ -41,7 +42,8 @@ class _Arpeggiator:
         self._gate = max(1, (step * gate + 50) // 100)
         self._keys = [0] * _MOST_KEYS  # note << 11 | channel << 7 | velocity, in playing order
         self._count = 0
-        self._tick = self._position = 0
+        self._counter = ClockCounter()
+        self._position = 0
         self._sounding = -1  # note << 4 | channel
 
     def handle(self, status: int, note: int, velocity: int) -> None:
@@ -53,13 +55,14 @@ class _Arpeggiator:
                 self._end_note()
                 self._position = 0
         elif status > 0xF0:
-            self._send(status, 0, 0)
-            if status == 0xF8:
-                self._advance()
-            elif status != 0xFB:
+            self._send(status, note, velocity)
+            clocks = self._counter.follow(status, note, velocity)
+            if clocks >= 0:
+                self._advance(clocks % self._step)
+            elif status == 0xFA or status == 0xFC:
                 self._end_note()
                 if status == 0xFA:
-                    self._tick = self._position = 0
+                    self._position = 0
 
     def _press(self, key: int) -> None:
         keys, at = self._keys, self._count
@@ -78,12 +81,11 @@ class _Arpeggiator:
                 kept += 1
         self._count = kept
 
-    def _advance(self) -> None:
-        if self._tick == 0 or self._tick == self._gate:
+    def _advance(self, tick: int) -> None:
+        if tick == 0 or tick == self._gate:
             self._end_note()
-        if self._tick == 0 and self._count:
+        if tick == 0 and self._count:
             self._next_note()
-        self._tick = (self._tick + 1) % self._step
 
     def _next_note(self) -> None:
         length = self._count * self._octaves

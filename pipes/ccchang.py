@@ -1,6 +1,6 @@
 """Renumber a controller, keep or drop a range of controllers, or turn one upside down."""
 
-from klik.pipe import CONTROLLERS, Modes, Number, Send
+from klik.pipe import BY_NUMBER, CONTROLLERS, Modes, Number, Send
 
 ID = 0x04
 HANDLES = CONTROLLERS
@@ -16,6 +16,13 @@ PARAMETERS = (
 )
 _MAP, _INCLUDE, _EXCLUDE, _INVERT = range(4)
 _DROPPED = 128
+
+
+def _part(mode: int, first: int, second: int) -> int:
+    return BY_NUMBER if mode != _INVERT else 0
+
+
+GOES_BY = _part
 
 
 def check(mode: int, first: int, second: int) -> None:

@@ -4,7 +4,7 @@ That input is of the same type as this one: on a jack, port 10 4 sends channel 1
 Rotation goes round, from 16 to 1.
 """
 
-from klik.pipe import VOICE, Channel, Context, Modes, Number, Send
+from klik.pipe import BY_CHANNEL, VOICE, Channel, Context, Modes, Number, Send
 
 ID = 0x02
 HANDLES = VOICE
@@ -18,6 +18,13 @@ PARAMETERS = (
     ),
 )
 _MAP, _PORT = 0, 1
+
+
+def _part(mode: int, source: int, target: int) -> int:
+    return BY_CHANNEL if mode != _PORT else 0
+
+
+GOES_BY = _part
 
 
 def build(send: Send, context: Context, mode: int, source: int, target: int) -> Send:

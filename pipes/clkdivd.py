@@ -1,26 +1,32 @@
-"""Divide MIDI clock: pass the first of every so many, counting afresh from Start."""
+"""Divide MIDI clock: pass the first of every so many, counted from the start of the song.
 
-from klik.pipe import CLOCK, Number, Send
+It follows Song Position and Continue, so it comes back in on the song's grid.
+"""
+
+from klik.pipe import CLOCK, SONG_POSITION, ClockCounter, Context, Number, Send
 
 ID = 0x05
-HANDLES = CLOCK
+HANDLES = CLOCK | SONG_POSITION
+CONTEXT = True
 PARAMETERS = (Number("ratio", 2, 16),)
 
 
 class _Divider:
     def __init__(self, send: Send, ratio: int) -> None:
         self._send = send
+        self._counter = ClockCounter()
         self._ratio = ratio
-        self._count = 0
+
+    def change(self, ratio: int) -> None:
+        self._ratio = ratio
 
     def handle(self, status: int, first: int, second: int) -> None:
-        if status != 0xF8 or self._count == 0:
+        clocks = self._counter.follow(status, first, second)
+        if clocks < 0 or clocks % self._ratio == 0:
             self._send(status, first, second)
-        if status == 0xF8:
-            self._count = (self._count + 1) % self._ratio
-        elif status == 0xFA:
-            self._count = 0
 
 
-def build(send: Send, ratio: int) -> Send:
-    return _Divider(send, ratio).handle
+def build(send: Send, context: Context, ratio: int) -> Send:
+    divider = _Divider(send, ratio)
+    context.on_change(divider.change)
+    return divider.handle

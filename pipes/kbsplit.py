@@ -3,10 +3,11 @@
 Controllers, the sustain pedal among them, stay on the channel that they came on.
 """
 
-from klik.pipe import NOTES, Channel, Modes, Note, Number, Send
+from klik.pipe import BY_NUMBER, NOTES, Channel, Modes, Note, Number, Send
 
 ID = 0x08
 HANDLES = NOTES
+GOES_BY = BY_NUMBER
 _SEMITONES = Number("semitones")
 PARAMETERS = (
     Note("split"),

@@ -5,7 +5,7 @@ routes. By channel, system messages always carry on.
 """
 
 from klik.midi import KIND
-from klik.pipe import EVERYTHING, TYPES, VOICE, Channel, Choice, Context, Modes, Send, kinds_of
+from klik.pipe import BY_CHANNEL, EVERYTHING, TYPES, VOICE, Channel, Choice, Context, Modes, Send, kinds_of
 
 _WORDS = (
     "note-off note-on poly-pressure controller program pressure pitch-bend sysex time-code "
@@ -42,6 +42,13 @@ def _turned_away(by: int, action: int, first: int, second: int) -> int:
 
 
 HANDLES = _turned_away
+
+
+def _part(by: int, action: int, first: int, second: int) -> int:
+    return BY_CHANNEL if action != _SELECT else 0
+
+
+GOES_BY = _part
 
 
 def _drop(status: int, first: int, second: int) -> None:

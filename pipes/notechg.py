@@ -1,9 +1,10 @@
 """Transpose notes. A note pushed out of range is dropped."""
 
-from klik.pipe import NOTES, Choice, Number, Send
+from klik.pipe import BY_NUMBER, NOTES, Choice, Number, Send
 
 ID = 0x01
 HANDLES = NOTES
+GOES_BY = BY_NUMBER
 PARAMETERS = (Choice("direction", "up", "down"), Number("semitones", 0, 127))
 
 

@@ -1,9 +1,10 @@
 """Keep only the notes inside a range, or only those outside it. Both ends are inside."""
 
-from klik.pipe import NOTES, Choice, Note, Send
+from klik.pipe import BY_NUMBER, NOTES, Choice, Note, Send
 
 ID = 0x20
 HANDLES = NOTES
+GOES_BY = BY_NUMBER
 PARAMETERS = (Note("from"), Note("to"), Choice("keep", "inside", "outside", default=0))
 
 

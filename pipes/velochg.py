@@ -3,7 +3,7 @@
 A new velocity is kept within 1 to 127, and releases pass unchanged.
 """
 
-from klik.pipe import NOTES, Modes, Number, Send, velocities
+from klik.pipe import BY_VALUE, NOTES, Modes, Number, Send, velocities
 
 ID = 0x03
 HANDLES = NOTES
@@ -19,6 +19,13 @@ PARAMETERS = (
         ("half",),
     ),
 )
+
+
+def _part(mode: int, first: int, second: int) -> int:
+    return BY_VALUE if mode >= 2 else 0
+
+
+GOES_BY = _part
 
 
 def check(mode: int, first: int, second: int) -> None:

@@ -1,9 +1,10 @@
 """A velocity curve through four points of your own, at velocities 25, 50, 76 and 101."""
 
-from klik.pipe import NOTES, Number, Send, curve, velocities
+from klik.pipe import BY_VALUE, NOTES, Number, Send, curve, velocities
 
 ID = 0x0A
 HANDLES = NOTES
+GOES_BY = BY_VALUE
 _INPUTS = (25, 50, 76, 101)
 PARAMETERS = tuple(Number("at-%d" % velocity) for velocity in _INPUTS)
 

@@ -4,10 +4,11 @@ Hard suits a heavy hand. Medium and compress even out the middle. The two low cu
 hardest playing quiet. Ends-cut is gentle in the middle and steep at both ends.
 """
 
-from klik.pipe import NOTES, Choice, Send, curve, velocities
+from klik.pipe import BY_VALUE, NOTES, Choice, Send, curve, velocities
 
 ID = 0x0C
 HANDLES = NOTES
+GOES_BY = BY_VALUE
 PARAMETERS = (
     Choice("curve", "hard", "medium", "compress", "low-1", "low-2", "ends-cut", values=range(1, 7)),
 )

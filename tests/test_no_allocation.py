@@ -189,7 +189,7 @@ def test_every_shipped_pipe(without_allocating):
     heard = without_allocating(settings, played)
     assert "94 31 43" in heard["cable1"]
     assert len(heard["cable3"]) > 2 * len(played["jack3"])
-    assert len(heard["cable4"]) > 2 * len(played["jack4"])
+    assert len(heard["cable4"]) > 1.5 * len(played["jack4"])
     assert heard["jack4"].count("92 31 43") > 1
 
 

@@ -13,25 +13,24 @@ import usb.util
 
 from circuitklik.errors import KlikError
 from circuitklik.midi.system_ports import SystemPorts
-from klik.batch import BATCH, BUFFER, SYSTEM
-from klik.names import CABLE, JACK
-from klik.node import Node
-from klik.ports.panel import Panel
-from klik.ports.port import Port
+from klik.drivers.usb_host.cables import DeviceCables
+from klik.drivers.usb_host.descriptors import MIDEX8, MIDEX8_LOADERS
+from klik.drivers.usb_host.jack import Jack
+from klik.drivers.usb_host.loader import load
+from klik.drivers.usb_host.midex8 import PORTS, Midex8
+from klik.engine.ports.fast_path import BATCH, BUFFER
+from klik.engine.ports.port import Port, Ports
+from klik.engine.ports.route import SYSTEM, Route, Step
+from klik.midi.port_names import CABLE, JACK
 from klik.ticks import WRAP
-from klik.usbhost.descriptors import MIDEX8, MIDEX8_LOADERS
-from klik.usbhost.jack import Jack
-from klik.usbhost.loader import load
-from klik.usbhost.midex8 import PORTS, Midex8
-from klik.usbhost.patch import Patch
 
 _pyusb: Any = usb  # the stubs at hand are those of CircuitPython's `usb`
 
 _RESTART_S = 10
 _SEARCH_S = 0.2
 _FLUSH_S = 2
-_TEND_MS = 100
-_MOST_ERRORS = 3  # between two rounds of tending
+_POLL_MS = 100
+_MOST_ERRORS = 3  # between two rounds of polling
 _CURES = {
     errno.EACCES: "give your user access to USB vendor 0a4e (docs/usb-host.md has a udev rule)",
     errno.EBUSY: "stop the program or the driver that has it",
@@ -83,28 +82,28 @@ class Interface:
     """Eight ports, counted from 0, that outlast the device. As on a board, no note is left sounding."""
 
     def __init__(self, on_bytes: Callable[[int, bytes], None]) -> None:
-        panel = Panel(2 * PORTS)
+        ports = Ports([], 2 * PORTS)
         self._on_bytes = on_bytes
-        self._ports = panel.ports.values()
-        self._cables = [panel.add(CABLE + index, patient=True) for index in range(PORTS)]
+        self._ports = ports.all
+        self._cables = [ports.add(CABLE + index, can_wait=True) for index in range(PORTS)]
         self._jacks = []
         for index, cable in enumerate(self._cables):
-            jack = panel.add(JACK + index)
+            jack = ports.add(JACK + index)
             _route(cable, jack)
             _route(jack, cable)
-            cable.outlet.connect()
-            self._jacks.append(Jack(JACK + index, jack))
+            cable.output.connect()
+            self._jacks.append(Jack(jack))
         self._waiting: list[deque[bytes]] = [deque() for _ in range(PORTS)]
-        self._patch: Patch | None = None
+        self._attached: DeviceCables | None = None
         self._device: Any = None
-        self._tended_at = 0
+        self._polled_at = 0
 
     @property
     def attached(self) -> bool:
-        return self._patch is not None
+        return self._attached is not None
 
     def attach(self, device: Any) -> None:
-        self._device, self._patch = device, Patch(Midex8(device), self._jacks)
+        self._device, self._attached = device, DeviceCables(Midex8(device), self._jacks)
 
     def send(self, port: int, data: bytes) -> None:
         """Queue bytes for an output. Any thread may call this."""
@@ -114,25 +113,25 @@ class Interface:
         """Make the transfers that are due, which takes a few milliseconds. A device that fails is let go."""
         now = _now()
         for cable, waiting in zip(self._cables, self._waiting, strict=True):
-            while waiting and not cable.inlet.must_wait():
+            while waiting and not cable.input.must_wait():
                 data = waiting.popleft()
                 BUFFER[: len(data)] = data
-                cable.inlet.feed(len(data))
-        if patch := self._patch:
-            patch.link.do_chore(now)
-            patch.send(now)
-            if patch.may_receive():
-                patch.receive()
+                cable.input.feed(len(data))
+        if attached := self._attached:
+            attached.endpoints.do_chore(now)
+            attached.send(now)
+            if attached.may_receive():
+                attached.receive()
             else:
                 time.sleep(0.001)
-            if patch.link.errors >= _MOST_ERRORS:
-                self._detach(patch)
-        if (now - self._tended_at) & WRAP >= _TEND_MS:
-            self._tended_at = now
-            if patch:
-                patch.link.errors = 0
+            if attached.endpoints.errors >= _MOST_ERRORS:
+                self._detach(attached)
+        if (now - self._polled_at) & WRAP >= _POLL_MS:
+            self._polled_at = now
+            if attached:
+                attached.endpoints.errors = 0
             for port in self._ports:
-                port.tend(now)
+                port.poll(now)
         self._deliver()
 
     def close(self) -> None:
@@ -140,34 +139,34 @@ class Interface:
         self._flush()
         for cable, waiting in zip(self._cables, self._waiting, strict=True):
             waiting.clear()
-            cable.inlet.vanish()
+            cable.input.lose_sender()
         self._flush()
-        if patch := self._patch:
-            patch.link.stop()
-            self._detach(patch)
+        if attached := self._attached:
+            attached.endpoints.stop()
+            self._detach(attached)
         self._deliver()
 
     def _flush(self) -> None:
         deadline = time.monotonic() + _FLUSH_S
-        while self._patch and (self._patch.holds_bytes() or any(self._waiting)):
+        while self._attached and (self._attached.holds_bytes() or any(self._waiting)):
             if time.monotonic() > deadline:
                 break
             self.step()
 
     def _deliver(self) -> None:
         for index, cable in enumerate(self._cables):
-            outlet = cable.outlet
+            output = cable.output
             while True:
-                if outlet.behind and not outlet.end:
-                    outlet.refill()
-                if not outlet.end:
+                if output.behind and not output.end:
+                    output.refill()
+                if not output.end:
                     break
-                data, outlet.end = bytes(outlet.queue[: outlet.end]), 0
+                data, output.end = bytes(output.queue[: output.end]), 0
                 self._on_bytes(index, data)
 
-    def _detach(self, patch: Patch) -> None:
-        self._patch = None
-        patch.part()
+    def _detach(self, attached: DeviceCables) -> None:
+        self._attached = None
+        attached.part()
         _pyusb.util.dispose_resources(self._device)
 
 
@@ -205,8 +204,7 @@ def serve(
 
 
 def _route(source: Port, target: Port) -> None:
-    source.inlet.follow([Node((target.outlet,))] * (SYSTEM + 1))
-    target.outlet.sounding = lambda _: source.inlet.held[:]
+    source.input.follow(Route((Step((target.output,)),) * (SYSTEM + 1)))
 
 
 def _now() -> int:

@@ -2,4 +2,3 @@
 
 NAME = "CircuitKlik"
 VERSION = "1.0.0"
-AS_WRITTEN = True  # `klik install` shortens the source, and then makes this False

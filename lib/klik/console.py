@@ -5,7 +5,7 @@ from micropython import const
 _MOST_WAITING = const(2048)
 
 lines: list[bytes] = []
-"""What `ports.terminal` has yet to write."""
+"""What `klik.device.terminal` has yet to write."""
 _said_once: set[str] = set()
 
 

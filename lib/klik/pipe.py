@@ -1,15 +1,54 @@
 """All that a pipe imports: the kinds of message, and the kinds of parameter. See docs/write-a-pipe.md."""
 
-from klik.names import KIND_NAMES
+from klik import midi as _midi
+from klik.midi.port_names import KIND_NAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
-    from typing import Any
-
-    from klik.slots.context import Context as Context
+    from typing import Any, Protocol
 
     Send = Callable[[int, int, int], None]
+
+    class Context(Protocol):
+        """What a pipe that declares `CONTEXT = True` may ask for, while it is being built."""
+
+        def later(self) -> Callable[[int, int, int, int], None]:
+            """A function `(ms, status, first, second)` that sends a message after a delay."""
+
+        def cancel(self) -> Callable[..., None]:
+            """A function `(status=0, first=-1)` that drops what waits for `later`: all, or what matches."""
+
+        def timer(self, callback: Callable[[], None]) -> Callable[[int], None]:
+            """A function `(ms)` that has `callback` called once, after that time; or with -1, not at all."""
+
+        def send_sysex(self) -> Callable[[bytes | bytearray], None]:
+            """A function that sends a sysex of up to 64 bytes, F0 and F7 included."""
+
+        def read_sysex(self, read: Callable[[memoryview], None]) -> None:
+            """Has `read` shown each sysex of up to 64 bytes that has reached this pipe."""
+
+        def on_change(self, change: Callable[..., None]) -> None:
+            """Has `change(*values)` called when a control moves a parameter, in place of a new `build`."""
+
+        def leave(self) -> Send:
+            """Sends a message to the routes, past all further pipes."""
+
+        def call_slot(self, slot: int, send: Send) -> Send:
+            """Sends a message through another slot, then to `send`. A slot that is running is skipped."""
+
+        def is_input(self, name: str) -> bool:
+            """Whether this slot is the one of the input of that name, such as "jack2"."""
+
+        def copy_to(self, name: str = "") -> Send:
+            """Sends a message into an input, such as "jack2", or again into this one."""
+
+        def detour(self, index: int, send: Send) -> Send:
+            """Sends to `send`, but to the routes of another input of this type, counted from 0."""
+
+        def entry_velocity(self) -> bytearray:
+            """A cell whose item 0 is the velocity with which the present note-on entered this slot."""
+
 else:
     Send = Context = object  # for annotations
 
@@ -25,6 +64,15 @@ COMMON = 0xFE00
 REALTIME = 0xFF0000
 CLOCK = 0x1D0000  # clock, start, continue and stop
 EVERYTHING = VOICE | SYSEX | COMMON | REALTIME
+SONG_POSITION = 0x400  # one of COMMON
+
+# For GOES_BY: the one part of a message that a pipe without state looks at, and changes.
+BY_NUMBER = 1  # of the note, controller or program; a number may also be given a channel
+BY_VALUE = 2  # the velocity, or the value
+BY_CHANNEL = 3
+
+_CLOCKS_A_SIXTEENTH = 6
+_COUNTED_CLOCKS = 720_720 * 96  # a count wraps here, where every division and note length is whole
 
 
 class Number:
@@ -103,6 +151,35 @@ def kinds_of(types: int) -> int:
     return sum(kinds for bit, kinds in enumerate((VOICE, COMMON, REALTIME, SYSEX)) if types >> bit & 1)
 
 
+class ClockCounter:
+    """Counts MIDI clocks from the start of the song, through Stop, Song Position and Continue."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._stopped_at = -1  # clock may run on meanwhile
+        self._has_started = False
+
+    def follow(self, status: int, first: int, second: int) -> int:
+        """Give it the messages of CLOCK and SONG_POSITION. For a clock it returns its number, and else -1."""
+        count = self._count
+        if status == _midi.TIMING_CLOCK:
+            self._count = (count + 1) % _COUNTED_CLOCKS
+            return count
+        if status == _midi.START:
+            self._count, self._stopped_at = 0, -1
+            self._has_started = True
+        elif status == _midi.SONG_POSITION_POINTER:
+            self._count = (second << 7 | first) * _CLOCKS_A_SIXTEENTH
+            if self._stopped_at >= 0 or not self._has_started:
+                self._stopped_at = self._count
+        elif status == _midi.STOP and self._stopped_at < 0:
+            self._stopped_at = count
+        elif status == _midi.CONTINUE and self._stopped_at >= 0:
+            self._count, self._stopped_at = self._stopped_at, -1
+            self._has_started = True
+        return -1
+
+
 _recent: "dict[object, bytes]" = {}  # tables, which slots with the same pipe share
 
 
@@ -119,7 +196,7 @@ def curve(*points: tuple[int, int]) -> bytes:
     key = repr(points)
     if key in _recent:
         return _recent[key]
-    numpy: Any = ulab.numpy  # its stubs lack much of it
+    numpy: Any = ulab.numpy  # type: ignore[attr-defined, unused-ignore]  # its stubs lack much of it
     inputs = numpy.array([point[0] for point in points])
     outputs = numpy.array([point[1] for point in points])
     # A true value lies on a half or at least 1/254 from one, so 0.002 only makes up for float error.

@@ -68,5 +68,14 @@ class Bench(Simulator):
         self.save("settings.toml", text)
         return self.console()
 
+    @property
+    def device(self):
+        """The firmware's running Device."""
+        chores = self.module("klik.app.loop")._running._jobs.chores
+        return next(chore.__self__ for chore in chores if type(chore.__self__).__name__ == "Device")
+
+    def drivers(self, board=1):
+        return self.boards[board - 1].modules["klik.app.loop"]._running._drivers.all
+
     def module(self, name):
         return self.board.modules[name]

@@ -2,11 +2,11 @@
 
 from circuitklik.board.shipped import root
 from circuitklik.sim.hardware.memory import Nvm
+from klik.plugins.catalog import Catalog
 from klik.settings import schema
 from klik.settings.flash import Flash
-from klik.settings.load import read
 from klik.settings.model import Settings
-from klik.slots.catalog import Catalog
+from klik.settings.reader import read
 
 KEYS = [
     schema.key_of(pattern, number) for pattern in schema.SETTINGS for number in schema.numbers_of(pattern)

@@ -4,7 +4,7 @@ import json
 import os
 from collections import namedtuple
 
-from klik.names import port_number
+from klik.midi.port_names import port_number
 
 Counters = namedtuple("Counters", "messages malformed overruns dropped")
 
@@ -79,15 +79,14 @@ def keeps_order(some, of):
 
 def counters(sim, name):
     sim.wait(100)  # messages are counted in by a chore
-    port = sim.module("klik.loop")._running.panel.ports[port_number(name)]
-    return Counters(
-        port.inlet.messages, port.inlet.malformed, port.inlet.overruns, port.outlet.dropped + port.inlet.shed
-    )
+    port = sim.device.ports.by_number[port_number(name)]
+    parser, dropped = port.input.parser, port.output.backlog.dropped + port.input.dropped
+    return Counters(parser.messages, parser.malformed, port.input.overruns, dropped)
 
 
 def stall(sim, duration_ms):
     """Keep the loop from running, once."""
-    sim.module("klik.loop")._running.jobs.append(_Stall(sim, duration_ms))
+    sim.device.jobs.timed.append(_Stall(sim, duration_ms))
 
 
 class _Stall:

@@ -9,8 +9,9 @@ from circuitklik.errors import KlikError
 # Under lib/. Pipes that work on message objects need adafruit_midi.
 LIBRARIES = ("klik", "adafruit_midi")
 # The firmware's main loop, and its function that the simulator asks how long the loop can sleep.
-LOOP_MODULE = "klik.loop"
+LOOP_MODULE = "klik.app.loop"
 IDLE_FUNCTION = "idle_ms"
+CHANGE_FUNCTION = "changed_at"
 # The list in which the firmware keeps what it has yet to print, by module and name.
 CONSOLE_MODULE = "klik.console"
 CONSOLE_QUEUE = "lines"

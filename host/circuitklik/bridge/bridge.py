@@ -13,7 +13,8 @@ from circuitklik.errors import KlikError
 from circuitklik.midi.messages import Splitter
 from circuitklik.midi.port_names import DEFAULT_DEVICE, cable_counts
 from circuitklik.midi.system_ports import SystemPort, SystemPorts
-from klik.midi import NO_KEY, PEDAL, is_press, key_of
+from klik.midi import DATA_BYTES
+from klik.midi.keys import NO_KEY, holds, is_release, key_of, release_of
 
 _TICK_S = 0.05
 _SEARCH_S = 0.25
@@ -151,7 +152,7 @@ class Bridge:
     def _on_message(self, number: int, message: bytes) -> None:
         if number not in self._link.carried:
             return  # played later, it would be stale
-        if self._link.backlog(number) < _MOST_BACKLOG or _releases(message):
+        if self._link.backlog(number) < _MOST_BACKLOG or is_release(*_three_bytes(message)):
             self._link.send(number, message)
         else:
             self._nag(f"cable{number + 1} is sent far more than the board can pass on: messages are dropped.")
@@ -185,22 +186,18 @@ class _Cable:
         if not data:
             self.release()
         for message in self._splitter.split(data):
-            if _releases(message):
-                self._held.discard(_key(message))
-            elif _key(message)[1] != NO_KEY:
-                self._held.add(_key(message))
+            status, first, second = _three_bytes(message)
+            if (key := key_of(status, first)) != NO_KEY:
+                (self._held.add if holds(status, first, second) else self._held.discard)((status & 15, key))
             self._port.send(message)
 
     def release(self) -> None:
         self._splitter = Splitter()  # half a dump is worse than none
         for channel, key in sorted(self._held):
-            self._port.send(bytes([0xB0 | channel, 64, 0] if key == PEDAL else [0x80 | channel, key, 0]))
+            message = (release_of(key) | channel << 16).to_bytes(3)
+            self._port.send(message[: 1 + DATA_BYTES[message[0]]])
         self._held.clear()
 
 
-def _key(message: bytes) -> tuple[int, int]:
-    return message[0] & 15, key_of(message[0], message[1]) if len(message) == 3 else NO_KEY
-
-
-def _releases(message: bytes) -> bool:
-    return _key(message)[1] != NO_KEY and not is_press(message[0], message[2])
+def _three_bytes(message: bytes) -> bytes:
+    return message[:3].ljust(3, b"\0")

@@ -3,18 +3,18 @@
 import io
 from typing import TYPE_CHECKING, cast
 
-from klik.ports.caller import Caller
-from klik.ports.frames import FrameWriter
-from klik.ports.lane import BURST, Lane
-from klik.ports.link import frames_per_pass
+from klik.drivers.link.caller import Caller
+from klik.drivers.link.frames import FrameWriter
+from klik.drivers.link.link import frames_per_pass
+from klik.drivers.link.stream import BURST, PortStream
 from klik.ticks import WRAP
 
 if TYPE_CHECKING:
-    from klik.inlet import Inlet
-    from klik.outlet import Outlet
+    from klik.engine.ports.input import Input
+    from klik.engine.ports.output import Output
 
 _CABLES = 16
-_TEND_MS = 100
+_POLL_MS = 100
 
 
 class Link:
@@ -28,13 +28,13 @@ class Link:
         self._arrived: list[tuple[int, bytes]] = []
         self._input = io.BytesIO()
         self._output = bytearray()
-        self._tended_at: int | None = None
+        self._polled_at: int | None = None
         self._outboxes = [_Outbox() for _ in range(_CABLES)]
-        lanes = []
+        streams = []
         for cable, outbox in enumerate(self._outboxes):
             inbox = _Inbox(cable, self._arrived, show_breaks)
-            lanes.append(Lane(cast("Inlet", inbox), cast("Outlet", outbox), inbox.buffer))
-        self._caller = _BridgeCaller(lanes)
+            streams.append(PortStream(cast("Input", inbox), cast("Output", outbox), inbox.buffer))
+        self._caller = _BridgeCaller(streams)
         self._read = self._caller.reader(lambda buffer, _: self._input.readinto(buffer))
         self._writer = FrameWriter(frames_per_pass(_CABLES), self._write)
 
@@ -72,9 +72,9 @@ class Link:
     def outgoing(self, now_ms: float) -> bytes:
         """What to write to the serial port now. Ask after `send` and `receive`, and every 100 ms."""
         now = int(now_ms)
-        if self._tended_at is None or now - self._tended_at >= _TEND_MS:
-            self._tended_at = now
-            self._caller.tend(now & WRAP)
+        if self._polled_at is None or now - self._polled_at >= _POLL_MS:
+            self._polled_at = now
+            self._caller.poll(now & WRAP)
         return self._drain()
 
     def receive(self, data: bytes) -> list[tuple[int, bytes]]:
@@ -111,23 +111,24 @@ class Link:
 
 
 class _BridgeCaller(Caller):
-    """Has a lane for every cable, and uses those that the board names."""
+    """Has a stream for every cable, and uses those that the board names."""
 
-    def __init__(self, lanes: list[Lane]) -> None:
-        super().__init__(lanes, range(0), 0, lambda present: None)
+    def __init__(self, streams: list[PortStream]) -> None:
+        super().__init__(streams, range(0), 0, lambda present: None)
         self.carried = range(0)
-        self._all_lanes = lanes
+        self._all_streams = streams
 
     def _connect(self, first: int, count: int) -> None:
         self.carried = range(_CABLES)[first : first + count]
-        self.lanes = self._all_lanes[first:]
+        self.streams = self._all_streams[first:]
         super()._connect(first, count)
 
 
 class _Inbox:
-    """Stands where the firmware has an inlet, and never holds the board back."""
+    """Stands where the firmware has an input, and never holds the board back."""
 
     held_by = None
+    paused = False
     batch = 3
 
     def __init__(self, cable: int, arrived: list[tuple[int, bytes]], show_breaks: bool) -> None:
@@ -140,15 +141,15 @@ class _Inbox:
         if count:
             self._arrived.append((self._cable, bytes(self.buffer[:count])))
 
-    def vanish(self) -> None:
+    def lose_sender(self) -> None:
         if self._show_breaks:
             self._arrived.append((self._cable, b""))
 
-    overrun = vanish
+    overrun = lose_sender
 
 
 class _Outbox:
-    """Stands where the firmware has an outlet: one queue of any length."""
+    """Stands where the firmware has an output: one queue of any length."""
 
     def __init__(self) -> None:
         self.queue = bytearray()

@@ -19,7 +19,7 @@ def pipes(
     from circuitklik.pipes import manual
     from circuitklik.pipes.catalog import DesktopCatalog
     from circuitklik.terminal import say, show_table, warn
-    from klik.settings.spelling import suggestion
+    from klik.text.spelling import suggestion
 
     if drive and not os.path.isdir(drive / "pipes"):
         raise KlikError(f"{drive} has no pipes folder: name the drive or folder that holds one.")

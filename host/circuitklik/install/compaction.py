@@ -37,7 +37,6 @@ def compact(files: Mapping[str, bytes], shorten_names: bool = True) -> Compacted
     strip(firmware, others)
     real_names = {}
     if shorten_names:
-        _note_short_names(firmware)
         renaming.shorten_locals(firmware, public)
         real_names = renaming.shorten_globals_and_attributes(firmware, others, public, groups)
     rewritten = {paths[module]: _source(tree).encode() for module, tree in firmware.items()}
@@ -57,13 +56,6 @@ def _make_imports_absolute(tree: ast.Module, package: str) -> None:
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.level:
             node.module, node.level = resolve_name("." * node.level + (node.module or ""), package), 0
-
-
-def _note_short_names(firmware: Mapping[str, ast.Module]) -> None:
-    for statement in firmware["klik"].body if "klik" in firmware else ():
-        match statement:
-            case ast.Assign([ast.Name("AS_WRITTEN")]):
-                statement.value = ast.Constant(False)
 
 
 def _source(tree: ast.Module) -> str:

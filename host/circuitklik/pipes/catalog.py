@@ -15,8 +15,8 @@ from unittest.mock import MagicMock, patch
 from circuitklik.board.shipped import root
 from circuitklik.errors import KlikError
 from circuitklik.pipes.imports import PipeImports, board_modules
-from klik.slots import declaration
-from klik.slots.catalog import Catalog
+from klik.plugins import files
+from klik.plugins.catalog import Catalog
 
 # CircuitPython does not evaluate annotations.
 _compile = partial(compile, flags=__future__.annotations.compiler_flag, dont_inherit=True)
@@ -28,13 +28,14 @@ class DesktopCatalog(Catalog):
     def __init__(self, drive: Path | None = None) -> None:
         super().__init__(str(_folder(drive)))
         self._drive = drive
-        self.read_own()
+        for _ in self.read_own():
+            pass
 
     def load(self, name: str) -> Any:
-        with board_modules(), patch.multiple(declaration, create=True, compile=_compile, exec=self._execute):
+        with board_modules(), patch.multiple(files, create=True, compile=_compile, exec=self._execute):
             return super().load(name)
 
-    def try_out(self, name: str, values: bytes) -> set[int]:
+    def try_out(self, name: str, stored: bytes) -> set[int]:
         """Build a pipe as the board will, note a failure, and return the slots that it calls."""
         called: set[int] = set()
 
@@ -46,8 +47,9 @@ class DesktopCatalog(Catalog):
         if pipe := self.load(name):
             try:
                 with board_modules():
+                    values = pipe.values_of(stored)
                     pipe.handles(values)
-                    pipe.build(MagicMock(), context if pipe.module.get("CONTEXT") else None, values)
+                    pipe.build(MagicMock(), context if pipe.has_context else None, values)
             except (Exception, SystemExit) as error:
                 if not pipe.module["__builtins__"][
                     "__import__"

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from klik.pipe import Choice, Modes, Number
-from klik.slots.declaration import Pipe
-from klik.slots.wording import describe, word_of
+from klik.plugins.declaration import Pipe
+from klik.plugins.wording import describe, word_of
 
 
 class Form(NamedTuple):

@@ -12,8 +12,8 @@ from pathlib import Path
 from circuitklik.pipes import manual
 from circuitklik.pipes.catalog import DesktopCatalog
 from circuitklik.pipes.imports import board_modules
-from klik.slots.declaration import Pipe
-from klik.slots.wording import describe
+from klik.plugins.declaration import Pipe
+from klik.plugins.wording import describe
 
 _CURVES = "VLCURV3"
 _PLOT = "velocity-curves.svg"

@@ -3,24 +3,24 @@
 A command here is a message without its F0 and F7. A note tells the user of something that was left out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
 from circuitklik.errors import KlikError
 from circuitklik.pipes.catalog import DesktopCatalog
-from klik.changing import changed
-from klik.names import CABLE, JACK, KIND_NAMES, port_name
-from klik.settings import Mistake, schema
+from klik.midi.port_names import CABLE, JACK, KIND_NAMES, port_name
+from klik.settings import schema
 from klik.settings.model import Settings
-from klik.settings.rules import checked
+from klik.settings.rules import checked, note_change
 from klik.sysex import commands, dump, v2
-from klik.sysex.protocol import ALL, AVR_HEADER, EXTRAS, HEADER, NO_PIPE, Refusal
+from klik.sysex.protocol import ALL, ATTACHMENTS, AVR_HEADER, EXTRAS, HEADER, NO_PIPE, ROUTES, Refusal
+from klik.text.mistake import Mistake
 
 PATTERNS = (
     *("usb.product", "usb.vid", "usb.pid", "bus.enabled", "bus.id", "slot#.pipes"),
     *("clock#.run", "clock#.bpm", "clock#.mtc"),
-    *v2.ROUTES,
-    *v2.ATTACHMENTS,
+    *ROUTES,
+    *ATTACHMENTS,
     *v2.THRU_SETTINGS,
     *v2.EXTRA_SETTINGS,
 )
@@ -53,8 +53,8 @@ class DumpCatalog(DesktopCatalog):
     def load(self, name: str) -> Any:
         return _UnknownPipe(name, self.id_of(name)) if name.startswith(self.UNKNOWN) else super().load(name)
 
-    def read_own(self) -> None:
-        super().read_own()  # while it reads, an ID with a name is one that is taken
+    def read_own(self) -> Generator[None, None, None]:
+        yield from super().read_own()  # while it reads, an ID with a name is one that is taken
         self._is_read = True
 
 
@@ -95,7 +95,10 @@ def replay(sent: list[bytes], onto: Settings) -> tuple[Settings, list[str]]:
             roomy.changes = {}
         try:
             values = _values_of(roomy, command)
-            roomy.changes = changed(roomy, values or {})
+            changes = dict(roomy.changes)
+            for key, value in (values or {}).items():
+                note_change(roomy, changes, key, value)
+            roomy.changes = changes
         except (Refusal, Mistake) as error:
             # The original's dump also switches off the bypass of pipes that are not there.
             if not (command.startswith(_BYPASS) and command[-1] == 0):
@@ -158,7 +161,7 @@ def fit(source: Settings, device: Settings) -> list[str]:
 
 
 def commands_for(settings: Settings) -> list[bytes]:
-    return [HEADER + bytes(command) for command in dump.everything(settings)]
+    return [HEADER + bytes(command) for command in dump.everything(settings) if command]
 
 
 def _wirings(jacks: int, bus_pins: tuple[str, ...]) -> Iterator[dict[str, Any]]:

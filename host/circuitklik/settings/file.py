@@ -10,10 +10,10 @@ from circuitklik.errors import KlikError
 from circuitklik.midi.files import read_bytes, refuse_document
 from circuitklik.midi.smf import is_smf
 from circuitklik.midi.syx import parse_syx
-from klik.names import JACK, port_name
-from klik.settings import load
+from klik.midi.port_names import JACK, port_name
+from klik.plugins.catalog import Catalog
+from klik.settings import reader
 from klik.settings.model import Settings
-from klik.slots.catalog import Catalog
 
 PICO = "raspberry_pi_pico"
 _PICO_JACK_PINS = 12  # two UARTs and eight state machines
@@ -25,10 +25,12 @@ def read_settings(path: Path, catalog: Catalog) -> Settings:
     """Its `mistakes` name `path`. The board is a Pico, unless the file lies on another's drive."""
     data = read_bytes(path)
     _refuse_other_kinds(data, path)
-    if len(data) > load.LARGEST_FILE:
-        raise KlikError(f"{path} is over the {load.LARGEST_FILE // 1024} KB that a board reads: shorten it.")
+    if len(data) > reader.LARGEST_FILE:
+        raise KlikError(
+            f"{path} is over the {reader.LARGEST_FILE // 1024} KB that a board reads: shorten it."
+        )
     settings = Settings(circuitpy.board_id(path.parent) or PICO, catalog)
-    lines = {key: found[0] for key, found in load.read(data, settings).items()}
+    lines = {key: found[0] for key, found in reader.read(data, settings).items()}
     mistakes = settings.mistakes + list(_pin_mistakes(settings, lines))
     settings.mistakes = [f"{path}{each.removeprefix(_FILE)}" for each in sorted(mistakes, key=_line_of)]
     return settings
@@ -44,7 +46,7 @@ def _refuse_other_kinds(data: bytes, path: Path) -> None:
 
 
 def _is_sysex(data: bytes, path: Path) -> bool:
-    if len(data) > load.LARGEST_FILE or _TABLE_OR_KEY.search(data.replace(b"\0", b"")):
+    if len(data) > reader.LARGEST_FILE or _TABLE_OR_KEY.search(data.replace(b"\0", b"")):
         return False
     try:
         return bool(parse_syx(data, path))

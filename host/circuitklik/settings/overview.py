@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from circuitklik.terminal import say, show_table
-from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings import export, schema
+from klik.settings.fields import field_of
 from klik.settings.model import Settings
 
 
@@ -64,7 +65,7 @@ def _channel_map(settings: Settings) -> Iterator[tuple[str, str]]:
 
 
 def _fold(settings: Settings) -> Iterator[tuple[str, str]]:
-    fold = schema.field_of("usb.fold").plain(settings.get("usb.fold"))
+    fold = field_of("usb.fold").plain(settings.get("usb.fold"))
     if fold == "first":
         yield "fold", "with no bridge, the host reaches only cable1"
     elif fold != "all":

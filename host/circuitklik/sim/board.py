@@ -9,7 +9,13 @@ from types import ModuleType
 from greenlet import GreenletExit
 
 from circuitklik.board.kinds import BoardKind
-from circuitklik.board.shipped import CONSOLE_MODULE, CONSOLE_QUEUE, IDLE_FUNCTION, LOOP_MODULE
+from circuitklik.board.shipped import (
+    CHANGE_FUNCTION,
+    CONSOLE_MODULE,
+    CONSOLE_QUEUE,
+    IDLE_FUNCTION,
+    LOOP_MODULE,
+)
 from circuitklik.errors import KlikError
 from circuitklik.sim.hardware.chip import Chip
 from circuitklik.sim.hardware.files import Files
@@ -90,6 +96,12 @@ class Board:
         if self._reload_at is not None or self.timeline.now < self._saved_at:
             return self.timeline.now
         return self.chip.processor.last_stall if self.chip else 0
+
+    @property
+    def changed_at(self) -> int:
+        """It moves while the firmware is working on a change, which it does in steps between messages."""
+        ask = getattr(self.modules.get(LOOP_MODULE), CHANGE_FUNCTION, None)
+        return ask() if ask else 0
 
     @property
     def has_text_to_print(self) -> bool:

@@ -15,6 +15,7 @@ from circuitklik.sim.hardware.chip import Chip
 # A model gives the attributes of one built-in module. It is called when a script first imports that module.
 Model = Callable[[Chip], Mapping[str, object]]
 
+_FIND_US, _LOAD_US_PER_BYTE = 4000, 1
 _COMPILE_US_PER_BYTE = 17
 _BUILTINS = """
     ArithmeticError AssertionError AttributeError BaseException BrokenPipeError ConnectionError EOFError
@@ -67,7 +68,10 @@ class Interpreter:
         exec(self._compile(self._files.read(path), path, "exec"), vars(module))
 
     def _compile(self, source: str | bytes, path: str, mode: str) -> CodeType:
-        self.chip.processor.stall(len(source) * _COMPILE_US_PER_BYTE)
+        if path.lstrip("/").startswith("lib/"):  # `klik install` has compiled it
+            self.chip.processor.stall(_FIND_US + len(source) * _LOAD_US_PER_BYTE)
+        else:
+            self.chip.processor.stall(len(source) * _COMPILE_US_PER_BYTE)
         return _compile(source, path, mode)
 
     def _print(self, *values: object, sep: str = " ", end: str = "\n", file: IO[str] | None = None) -> None:

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from circuitklik.board.pins import PINS
-from klik.settings.load import read_file
+from klik.settings.reader import read_file
 
 MOST_BOARDS = 5
 MOST_PORTS = 16

@@ -275,9 +275,12 @@ class Simulator:
     def _await_quiet(self, quiet_ms: int = _QUIET_MS) -> None:
         """A clock never ends, so its bytes count only while they come back to back."""
         timeline = self.timeline
-        began = timeline.now
+        began = changing = timeline.now
+        changes = [board.changed_at for board in self.boards]
         while timeline.now - began < _LONGEST_WAIT_US:
-            busy = max(began, self._last_music, *(board.last_stall for board in self.boards))
+            if changes != (changes := [board.changed_at for board in self.boards]):
+                changing = timeline.now
+            busy = max(changing, self._last_music, *(board.last_stall for board in self.boards))
             remaining = max(busy + quiet_ms * MS, self._last_output + MS) - timeline.now
             if remaining <= 0:
                 return

@@ -1,1 +1,1 @@
-"""The menu on the serial console. Each page is a generator, and is in RAM only while it runs."""
+"""The menu on the serial console. Each page is a generator, which runs a step at a time between messages."""

@@ -1,6 +1,6 @@
 """Questions. Each says what is wrong with an answer, and asks again."""
 
-from klik.settings import Mistake
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@
 from klik.menu.ask import ask, flag, refusal
 from klik.menu.changes import change
 from klik.menu.text import IN_HEX, show
-from klik.settings import Mistake, schema
+from klik.settings.fields import field_of
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def edit(shell: "Shell", key: str, label: str) -> "Page":
 
 def _read(settings: "Settings", key: str, text: str) -> "Any":
     """Raises Mistake."""
-    field = schema.field_of(key)
+    field = field_of(key)
     kind = type(field.plain(settings.get(key)))
     try:
         if kind is bool:

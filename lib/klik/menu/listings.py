@@ -1,6 +1,6 @@
 """The settings in three forms: against the file, as a file, and as sysex."""
 
-from klik.menu.home import load
+from klik.settings.export import lines, written
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,8 +9,6 @@ if TYPE_CHECKING:
 
 
 def differences(shell: "Shell", key: str) -> "Page":
-    from klik.settings.export import written
-
     settings, saver = shell.settings.copy(), shell.device.saver()
     saved = saver.saved()
     layers = saved, settings.changes
@@ -28,8 +26,6 @@ def differences(shell: "Shell", key: str) -> "Page":
 
 
 def toml(shell: "Shell", key: str) -> "Page":
-    from klik.settings.export import lines
-
     settings = shell.settings.copy()
     yield from _load_pipes(settings)
     yield from lines(settings)
@@ -40,7 +36,7 @@ def dump(shell: "Shell", key: str) -> "Page":
     from klik.sysex.protocol import HEADER
 
     for command in everything(shell.settings.copy()):
-        yield "F0 %s F7" % " ".join(["%02X" % byte for byte in HEADER + bytes(command)])
+        yield "F0 %s F7" % " ".join(["%02X" % byte for byte in HEADER + bytes(command)]) if command else None
 
 
 def _load_pipes(settings: "Settings") -> "Page":
@@ -48,7 +44,6 @@ def _load_pipes(settings: "Settings") -> "Page":
     for slot in range(1, 9):
         key = "slot%d.pipes" % slot
         for entry in settings.get(key) + settings.in_file(key):
-            yield from load("pipe slots.declaration words")
             if settings.catalog:
                 settings.catalog.load(entry[0])
             yield None

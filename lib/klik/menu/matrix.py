@@ -1,6 +1,6 @@
 """The routing matrix: a row for each input, and a column for each output."""
 
-from klik.names import CABLE, JACK, KIND_NAMES, THRU, VIRTUAL, port_name
+from klik.midi.port_names import CABLE, JACK, KIND_NAMES, THRU, VIRTUAL, port_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,13 +2,14 @@
 
 from micropython import const
 
-from klik.menu.tap import Tap
-from klik.names import port_name
-from klik.words import describe
+from klik.midi import ACTIVE_SENSING, TIMING_CLOCK
+from klik.midi.port_names import port_name
+from klik.midi.words import describe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.menu.shell import Page, Shell
+    from klik.pipe import Send
 
 _MOST_WAITING = const(64)  # messages
 
@@ -17,21 +18,28 @@ class _Monitor:
     def __init__(self, shell: "Shell") -> None:
         self.queue = bytearray(4 * _MOST_WAITING)
         self.end = 0
-        self.taps = [Tap(number, port.inlet, self.put) for number, port in shell.device.panel.ports.items()]
+        self._watchers = [(port.input, self._watcher(port.number)) for port in shell.device.ports.all]
         self._shell = shell
 
     def put(self, number: int, status: int, first: int, second: int) -> None:
         queue, at = self.queue, self.end
-        if status != 0xF8 and status != 0xFE and at < 4 * _MOST_WAITING:
+        if status != TIMING_CLOCK and status != ACTIVE_SENSING and at < 4 * _MOST_WAITING:
             queue[at], queue[at + 1], queue[at + 2], queue[at + 3] = number, status, first, second
             self.end = at + 4
             self._shell.wake = self._shell.busy = True
             if self.end == 4 * _MOST_WAITING:
                 self.close()
 
+    def open(self) -> None:
+        for input, watcher in self._watchers:
+            input.watch(watcher)
+
     def close(self) -> None:
-        for tap in self.taps:
-            tap.close()
+        for input, _ in self._watchers:
+            input.watch(None)
+
+    def _watcher(self, number: int) -> "Send":
+        return lambda status, first, second: self.put(number, status, first, second)
 
 
 def monitor(shell: "Shell", key: str) -> "Page":
@@ -39,8 +47,7 @@ def monitor(shell: "Shell", key: str) -> "Page":
     heard = _Monitor(shell)
     try:
         while True:
-            for tap in heard.taps:
-                tap.open()
+            heard.open()
             at = 0
             while at < 4 * _MOST_WAITING:
                 shell.wake = at < heard.end

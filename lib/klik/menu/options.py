@@ -1,6 +1,5 @@
 """Pages for the USB identity, thru's delay, the bus and the clocks."""
 
-from klik.changing import follow_bus
 from klik.menu.ask import confirm, number_of
 from klik.menu.changes import change
 from klik.menu.editing import edit, value_of
@@ -45,8 +44,7 @@ def _bus(shell: "Shell", key: str, label: str) -> "Page":
         return
     if (yield from confirm("Save all changes and restart the board?")):
         yield from change(shell, {key: value})
-        device = shell.device
-        device.saver().schedule(device.loop.now)
-        follow_bus(device)
+        shell.device.saver().schedule()
+        shell.device.follow_bus()
         shell.edits.clear()
         yield "The board restarts."

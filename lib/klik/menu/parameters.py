@@ -1,16 +1,16 @@
 """Asks for a pipe and its values, by the names that the pipe declares."""
 
 from klik.menu.ask import ask, refusal
-from klik.settings import Mistake
+from klik.plugins.wording import describe, read_word, word_of
 from klik.settings.rules import checked
-from klik.slots.wording import describe, read_word, word_of
+from klik.text.mistake import Mistake, unknown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.menu.shell import Page, Shell
+    from klik.plugins.catalog import Catalog
+    from klik.plugins.declaration import Pipe
     from klik.settings.fields import PipeEntry
-    from klik.slots.catalog import Catalog
-    from klik.slots.declaration import Pipe
 
 
 def new_pipe(shell: "Shell", text: str) -> "Page":
@@ -78,6 +78,4 @@ def _entry(catalog: "Catalog", text: str) -> "PipeEntry":
 def _pipe(catalog: "Catalog", name: str) -> "Pipe":
     if pipe := catalog.load(name):
         return pipe
-    from klik.settings.spelling import suggestion
-
-    raise Mistake(catalog.failures.get(name) or suggestion(name, catalog.names()))
+    raise Mistake(catalog.failures[name]) if name in catalog.failures else unknown(name, catalog.names())

@@ -1,10 +1,9 @@
 """Factory routing, factory settings and the bootloader. Each asks first."""
 
-from klik.changing import follow_bus
 from klik.menu.ask import confirm
 from klik.menu.changes import adopt, change
 from klik.menu.store import save
-from klik.names import KIND_NAMES, split_number
+from klik.midi.port_names import KIND_NAMES, split_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,14 +20,14 @@ def reset(shell: "Shell", key: str) -> "Page":
             yield "The board restarts as a drive for a UF2 file."
     elif key == "r":
         if (yield from confirm("Restore the factory routes and thru, and empty all slots?")):
-            keys = [key for key in list(settings.file) + list(settings.changes) if _is_routing(key)]
+            keys = [key for key in settings.given_keys() if _is_routing(key)]
             yield from change(shell, {key: settings.factory(key) for key in keys})
             yield "The factory routing is in force. Type s to keep it."
     elif (yield from confirm("Forget every saved change, which leaves what settings.toml says?")):
         yield from adopt(shell, {})
         yield "settings.toml alone is in force."
         yield from save(shell)
-        follow_bus(shell.device)
+        shell.device.follow_bus()
 
 
 def _is_routing(key: str) -> bool:

@@ -4,7 +4,7 @@ from klik.menu.ask import ask, number_of, within
 from klik.menu.changes import change
 from klik.menu.editing import edit
 from klik.menu.text import show
-from klik.names import CABLE, JACK, KIND_NAMES, THRU, VIRTUAL, port_name
+from klik.midi.port_names import CABLE, JACK, KIND_NAMES, THRU, VIRTUAL, port_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

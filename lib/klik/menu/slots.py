@@ -3,10 +3,10 @@
 from klik.menu.ask import number_of, refusal, within
 from klik.menu.changes import change
 from klik.menu.parameters import edited, new_pipe
-from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.settings import Mistake
+from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.plugins.wording import show
 from klik.settings.schema import NUMBERED
-from klik.slots.wording import show
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

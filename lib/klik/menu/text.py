@@ -1,6 +1,6 @@
 """Values as the menu shows them."""
 
-from klik.settings import schema
+from klik.settings.fields import field_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ IN_HEX = ("usb.vid", "usb.pid")
 
 
 def show(settings: "Settings", key: str) -> str:
-    value = schema.field_of(key).plain(settings.get(key))
+    value = field_of(key).plain(settings.get(key))
     if isinstance(value, list):
         return (", " if key != "usb.fold" else " / ").join([str(item) for item in value]) or "none"
     if isinstance(value, bool):

@@ -1,7 +1,9 @@
 """Writes the settings in force as a settings.toml."""
 
-from klik.names import KIND_NAMES
-from klik.settings import Mistake, schema
+from klik.midi.port_names import KIND_NAMES
+from klik.settings import schema
+from klik.settings.fields import field_of
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,7 +60,7 @@ def written(settings: "Settings", key: str, value: "Any") -> str:
         value = [_in_words(settings, entry) for entry in value]
     elif key in ("usb.vid", "usb.pid"):
         return "0x%04X" % value
-    return _toml(schema.field_of(key).plain(value))
+    return _toml(field_of(key).plain(value))
 
 
 def _pipe(settings: "Settings", entry: "PipeEntry") -> "Any":
@@ -69,7 +71,7 @@ def _in_words(settings: "Settings", entry: "PipeEntry") -> "PipeEntry":
     pipe = _pipe(settings, entry)
     if not pipe or isinstance(entry[1], str):
         return entry
-    from klik.slots.wording import show
+    from klik.plugins.wording import show
 
     return entry[0], show(pipe, entry[1]), entry[2]
 

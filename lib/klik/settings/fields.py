@@ -1,10 +1,11 @@
 """The kinds of value that a setting can have.
 
 A field reads what TOML gives into the value that the firmware uses (`read`), and back (`plain`).
-The rarer kinds are in `lists` and `notations`: an import needs three times its size in free heap.
 """
 
-from klik.settings import Mistake
+from klik.midi.port_names import KIND_NAMES, port_name, port_number, split_number
+from klik.settings import schema
+from klik.text.mistake import Mistake, unknown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,11 +14,7 @@ if TYPE_CHECKING:
     # A pipe's name; its four bytes, or its words while no pipe has read them; whether it is bypassed.
     PipeEntry = tuple[str, bytes | str, bool]
 
-
-def suggest(word: str, words: "list[str] | tuple[str, ...]") -> str:
-    from klik.settings.spelling import suggestion
-
-    return suggestion(word, words)
+MESSAGE_TYPES = ("voice", "common", "realtime", "sysex")
 
 
 class Field:
@@ -71,7 +68,7 @@ class OneOf(Field):
     def read(self, raw: "Any") -> str:
         word = ("%.4g" % raw if type(raw) in (int, float) and -99 < raw < 99 else str(raw)).strip().lower()
         if word not in self._words:
-            raise Mistake(suggest(word, self._words))
+            raise unknown(word, self._words)
         return word
 
 
@@ -88,16 +85,138 @@ class Text(Field):
         return text
 
 
-def for_rule(kind: str, *limits: "Any") -> Field:
-    """The field for a rule of the schema."""
-    if kind in ("ports", "channels", "types"):
-        from klik.settings import lists
+class Items(Field):
+    """A list; a single item may stand for one."""
 
-        return lists.for_rule(kind, *limits)
-    if kind in ("pin", "pins", "pipes", "fold"):
-        from klik.settings import notations
+    def __init__(self, item: Field, most: int, is_set: bool = False) -> None:
+        self._item, self._most, self._is_set = item, most, is_set
 
-        return notations.for_rule(kind, *limits)
-    kinds = {"whole": Whole, "or_zero": WholeOrZero, "tempo": Tempo, "word": OneOf, "text": Text}
-    field: Field = Field() if kind == "flag" else kinds[kind](*limits)
+    def read(self, raw: "Any") -> "Any":
+        values = []
+        for item in raw if isinstance(raw, list) else [raw]:
+            try:
+                values.append(self._item.read(item))
+                if len(values) > self._most:
+                    raise Mistake("list at most %d" % self._most)
+            except Mistake as mistake:
+                mistake.item = raw.index(item) if isinstance(raw, list) else -1
+                raise
+        return tuple(sorted(set(values)) if self._is_set else values)
+
+    def plain(self, value: "Any") -> "Any":
+        return [self._item.plain(item) for item in value]
+
+
+class Port(Field):
+    def __init__(self, *kinds: int) -> None:
+        self._kinds = kinds
+
+    def read(self, raw: "Any") -> int:
+        number = port_number(str(raw))
+        if number < 0:
+            names = [port_name(kind + index) for kind in self._kinds for index in range(8)]
+            raise unknown(str(raw), names)
+        if number & 0xF0 not in self._kinds:
+            kinds = " and ".join(KIND_NAMES[kind >> 4] for kind in self._kinds)
+            raise Mistake("this can go only to %s ports, not to %s" % (kinds, port_name(number)))
+        return number
+
+    def plain(self, value: int) -> str:
+        return port_name(value)
+
+
+class Types(Items):
+    """Kept as the bit mask of the sysex commands."""
+
+    def read(self, raw: "Any") -> int:
+        mask = sum(1 << MESSAGE_TYPES.index(word) for word in super().read(raw))
+        if not mask:
+            raise Mistake("list at least one of " + ", ".join(MESSAGE_TYPES))
+        return mask
+
+    def plain(self, value: int) -> list[str]:
+        return [word for bit, word in enumerate(MESSAGE_TYPES) if value >> bit & 1]
+
+
+class Pin(Field):
+    def read(self, raw: "Any") -> str:
+        name = "GP%d" % raw if type(raw) is int else raw.strip().upper() if isinstance(raw, str) else "?"
+        if len(name) > 20 or name.strip("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"):
+            raise Mistake('write a pin like "GP10", or "" for none')
+        return name
+
+
+class Channels(Field):
+    """`1-4, 9`, kept as a bit mask."""
+
+    def read(self, raw: "Any") -> int:
+        mask = 0
+        for part in str(raw).replace("\u2013", "-").split(","):
+            words = [split_number(end.strip()) for end in part.split("-")]
+            ends = [0 if word else number for word, number in words]
+            if len(ends) < 3 and 1 <= ends[0] <= ends[-1] <= 16:
+                mask |= (1 << ends[-1]) - (1 << ends[0] - 1)
+            elif raw != "":
+                raise Mistake('write channels from 1 to 16, like "9", "1-4" or "1, 3"')
+        return mask
+
+    def plain(self, value: int) -> str:
+        return ", ".join(str(channel + 1) for channel in range(16) if value >> channel & 1)
+
+
+class Fold(Items):
+    def read(self, raw: "Any") -> "Any":
+        return super().read(raw) if isinstance(raw, list) else OneOf("all", "first").read(raw)
+
+    def plain(self, value: "Any") -> "Any":
+        return value if isinstance(value, str) else super().plain(value)
+
+
+class PipeText(Field):
+    """`[bypass] NAME words`. The pipe itself reads the words later, if it is there."""
+
+    def read(self, raw: "Any") -> "PipeEntry":
+        words = raw.replace("\xa0", " ").replace(",", " ").split() if isinstance(raw, str) else []
+        bypassed = len(words) > 1 and words[0].lower() == "bypass"
+        name, rest = "".join(words[bypassed : bypassed + 1]).upper(), " ".join(words[bypassed + 1 :]).lower()
+        if not 0 < len(name) <= 16 or len(rest) > 80:
+            raise Mistake('write a pipe\'s name (at most 16 letters) and its values, like "NOTECHG up 12"')
+        if rest.split(" ")[0] != "raw":
+            return name, rest, bypassed
+        try:
+            values = bytes(int(word, 16) for word in rest.split()[1:])
+        except (ValueError, OverflowError):
+            values = b""
+        if len(values) != 4 or max(values) > 0x7F:
+            raise Mistake("after raw, write four hex bytes from 00 to 7F")
+        return name, values, bypassed
+
+    def plain(self, value: "PipeEntry") -> str:
+        name, values, bypassed = value
+        if isinstance(values, bytes):
+            values = "raw %02X %02X %02X %02X" % tuple(values)
+        return ("bypass " * bypassed + name + " " + values).strip()
+
+
+def field_of(key: str) -> Field:
+    """The field for a setting's rule in the schema."""
+    kind, *limits = schema.SETTINGS[schema.pattern_of(key)[0]][1]
+    field: Field = _FIELDS[kind](*limits)
     return field
+
+
+_FIELDS: "dict[str, Any]" = {
+    "flag": Field,
+    "whole": Whole,
+    "or_zero": WholeOrZero,
+    "tempo": Tempo,
+    "word": OneOf,
+    "text": Text,
+    "pin": Pin,
+    "pins": lambda most: Items(Pin(), most),
+    "pipes": lambda most: Items(PipeText(), most),
+    "ports": lambda *kinds: Items(Port(*kinds), 64, True),
+    "channels": lambda *ends: Items(Whole(*ends), 16, True),
+    "types": lambda: Types(OneOf(*MESSAGE_TYPES), 8, True),
+    "fold": lambda: Fold(Channels(), 16),
+}

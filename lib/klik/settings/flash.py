@@ -5,9 +5,12 @@ when the change was saved, by which a later edit of that key is noticed.
 """
 
 from klik import console
-from klik.settings import ABSENT, UNREADABLE, Mistake, schema
+from klik.settings import schema
+from klik.settings.fields import field_of
 from klik.settings.log import Log
+from klik.settings.model import ABSENT, UNREADABLE
 from klik.settings.packing import mark_in_file, mark_of, pack, unpack
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +44,7 @@ class Flash:
         for address, entry in self._log.entries.items():
             key = _key_at(address)
             if key and self._still_holds(key, entry[0] << 8 | entry[1]):
-                field = schema.field_of(key)
+                field = field_of(key)
                 try:
                     value = field.read(field.plain(unpack(entry, 3)[0]))
                 except (Mistake, ValueError, IndexError, TypeError):

@@ -1,13 +1,20 @@
 """The settings in force: factory values, under the file's, under changes by sysex or menu."""
 
-from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.settings import schema
+from micropython import const
+
+from klik import memory
+from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name, split_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from klik.slots.catalog import Catalog
+    from klik.plugins.catalog import Catalog
+
+# In place of the checksum by which an edit of a key in the file is noticed.
+ABSENT = const(0)
+UNREADABLE = const(0xFFFF)
+AS_IT_APPLIES = const(-1)  # that of the file's value in force, which is worked out only for the flash
 
 
 class Settings:
@@ -29,24 +36,37 @@ class Settings:
         return copy
 
     def get(self, key: str) -> "Any":
-        """It does without `in_file`, as it is called from where CircuitPython's stack is nearly used up."""
         if key in self.changes:
             return self.changes[key]
-        return self.file[key] if key in self.file else schema.factory_value(key, self.board_id)
+        return self.file[key] if key in self.file else self.factory(key)
+
+    def given_keys(self) -> list[str]:
+        """Those that may not have their factory value."""
+        return list(self.file) + list(self.changes)
+
+    def scenes(self) -> list[int]:
+        return [1]
+
+    def in_scene(self, scene: int) -> "Settings":
+        return self
 
     def in_file(self, key: str) -> "Any":
         return self.file[key] if key in self.file else self.factory(key)
 
     def factory(self, key: str) -> "Any":
-        return schema.factory_value(key, self.board_id)
+        return memory.load("klik.settings.schema").factory_value(key, self.board_id)
+
+    def factory_values(self, *patterns: str) -> "dict[str, Any]":
+        """For each of these settings that may not have it; `#` stands for any number."""
+        pattern_of = memory.load("klik.settings.schema").pattern_of
+        return {key: self.factory(key) for key in self.given_keys() if pattern_of(key)[0] in patterns}
 
     def count_ports(self) -> None:
         """Jacks are numbered on from the board's own, through the bus, to the USB host port."""
         local = 4
         for key in self.file:
-            pattern, number = schema.pattern_of(key)
-            if pattern in ("jack#.in", "jack#.out"):
-                local = max(local, number)
+            if key.startswith("jack") and key.endswith((".in", ".out")):
+                local = max(local, split_number(key.partition(".")[0])[1])
         while local and not (self.get("jack%d.in" % local) or self.get("jack%d.out" % local)):
             local -= 1
         bus = self.get("bus.enabled")
@@ -80,10 +100,14 @@ class Settings:
         enabled = [port for port in self.ports(THRU) if self.get(port_name(port) + ".enabled")]
         return [port - THRU + JACK for port in enabled if self.targets(port)]
 
-    def has_pipes(self, slot: int) -> bool:
-        """Whether there is anything in a slot that is not known to have failed."""
-        failures = self.catalog.failures if self.catalog else ()
-        return slot > 0 and any(entry[0] not in failures for entry in self.get("slot%d.pipes" % slot))
+    def uses_slots(self) -> bool:
+        """Whether an input may pass pipes or the channel map."""
+        keys = self.given_keys()
+        has_pipes = any(key.endswith(".pipes") for key in keys) and any(key.endswith(".slot") for key in keys)
+        return has_pipes or any(key.startswith("channel") for key in keys)
+
+    def clock_runs(self, number: int) -> bool:
+        return bool(self.get("clock%d.run" % number) or self.get("clock%d.mtc" % number))
 
     def pipe_names(self) -> set[str]:
         return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}

@@ -4,7 +4,8 @@ from binascii import crc32
 
 from micropython import const
 
-from klik.settings import ABSENT, AS_IT_APPLIES, schema
+from klik.settings import schema
+from klik.settings.model import ABSENT, AS_IT_APPLIES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,8 @@
-"""What a new value must pass. Settings that are in force need none of it, so it may leave RAM."""
+"""The rules for a new value that depend on other settings, or on the pipes."""
 
-from klik.names import JACK, port_name
-from klik.settings import Mistake, schema
+from klik.midi.port_names import JACK, port_name
+from klik.settings.fields import field_of
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,20 +11,13 @@ if TYPE_CHECKING:
     from klik.settings.model import Settings
 
 
-def plainly_fits(key: str, value: "Any") -> bool:
-    """Whether a value needs no second look by its field, which spares most boots and commands their code."""
-    kind, *limits = schema.SETTINGS[schema.pattern_of(key)[0]][1]
-    if kind in ("whole", "or_zero", "types", "tempo"):
-        return type(value) is int and limits[0] <= value <= limits[1] and not value % limits[2]
-    if kind == "ports":
-        return bool(value == tuple(sorted({port for port in value if port & ~15 in limits})))
-    if kind == "channels":
-        return bool(value == tuple(n for n in range(limits[0], limits[1] + 1) if n in value))
-    if kind == "text":
-        return bool(limits[0] <= len(value) <= limits[1]) and all(0 < ord(letter) < 128 for letter in value)
-    if kind == "pipes":
-        return len(value) <= limits[0] and all(type(pipe[1]) is bytes for pipe in value)
-    return kind in ("flag", "word") and type(value) is type(limits[0]) and value in limits
+def note_change(settings: "Settings", changes: "dict[str, Any]", key: str, value: "Any") -> None:
+    """Enter a value among the differences from the file. Raises Mistake if it is not allowed."""
+    if value == settings.in_file(key):
+        changes.pop(key, None)
+    elif value != settings.get(key):
+        field = field_of(key)
+        changes[key] = checked(settings, key, field.read(field.plain(value)))
 
 
 def require(settings: "Settings", port: int) -> None:

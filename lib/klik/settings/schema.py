@@ -3,19 +3,17 @@
 from micropython import const
 
 from klik import NAME
-from klik.names import CABLE, JACK, VIRTUAL
+from klik.midi.port_names import CABLE, JACK, VIRTUAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from klik.settings.fields import Field
-
 # How many numbered tables there are of each kind.
 NUMBERED = {"cable": 16, "jack": 16, "virtual": 8, "thru": 16, "slot": 8, "clock": 4, "channel": 16}
 
 # A rule is a kind of value, then its limits. A number has its lowest, its highest and its step.
-_FLAG = ("flag", False, True)
+_FLAG = ("flag",)
 _PIN = ("pin",)
 _SLOT = ("whole", 0, 8, 1)
 _USB_ID = ("whole", 0, 0xFFFF, 1)
@@ -52,7 +50,7 @@ SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "thru#.enabled": (25, _FLAG, False),
     "thru#.to": (26, ("ports", JACK, VIRTUAL), ()),
     "thru#.slot": (27, _SLOT, 0),
-    "thru#.filter": (28, ("types", 1, 15, 1), 15),
+    "thru#.filter": (28, ("types",), 15),
     "slot#.pipes": (29, ("pipes", 8), ()),
     "clock#.run": (30, _FLAG, False),
     "clock#.bpm": (31, ("tempo", 100, 3000, 1), 1200),
@@ -111,12 +109,6 @@ def address_of(key: str) -> int:
 def numbers_of(pattern: str) -> range:
     """The numbers that a pattern's tables have; just 0 where they have none."""
     return range(1, NUMBERED[pattern.partition("#")[0]] + 1) if "#" in pattern else range(1)
-
-
-def field_of(key: str) -> "Field":
-    from klik.settings.fields import for_rule
-
-    return for_rule(*SETTINGS[pattern_of(key)[0]][1])
 
 
 def factory_value(key: str, board_id: str) -> "Any":

@@ -1,6 +1,6 @@
 """Cuts a TOML file into words, strings and marks, a line at a time."""
 
-from klik.settings import Mistake
+from klik.text.mistake import Mistake
 
 END = "end"
 WORD = "word"
@@ -16,17 +16,17 @@ _ESCAPES = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "\\
 class Tokens:
     """`kind` is END, WORD, STRING or a mark; `text` is its text."""
 
-    def __init__(self, data: bytes, at: int, line: int) -> None:
+    def __init__(self, data: bytes) -> None:
         if b"\0" in data[:4] or data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-            from klik.settings.encodings import narrow
+            from klik.text.encodings import narrow
 
             data = narrow(data)
         self._data = data
         self._newline = b"\n" if b"\n" in data else b"\r"
-        self._at = at
+        self._at = 0
         self._whole = self._rest = ""
         self._held = False
-        self.line = line
+        self.line = 0
         self.kind = END
         self.text = ""
         self.in_list = False
@@ -101,7 +101,7 @@ class Tokens:
         try:
             self._whole = str(raw, "utf-8")
         except UnicodeError:
-            from klik.settings.encodings import from_code_page
+            from klik.text.encodings import from_code_page
 
             self._whole = from_code_page(raw)
         return True

@@ -3,8 +3,8 @@
 CircuitPython has no TOML reader, and `os.getenv` sees nothing after the first table.
 """
 
-from klik.settings import Mistake
 from klik.settings.tokens import END, STRING, WORD, Tokens
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 _DEEPEST = 3
 
 
-def entries(data: bytes, at: int = 0, line: int = 0, table: "str | None" = "") -> "Iterator[Entry]":
-    """It may start at a byte that lies after so many lines, and under a heading."""
-    tokens = Tokens(data, at, line)
+def entries(data: bytes) -> "Iterator[Entry]":
+    tokens = Tokens(data)
+    table: str | None = ""
     while tokens.next_line():
         key = ""
         lines = [tokens.line]

@@ -6,6 +6,7 @@ from klik.sysex.protocol import AVR_HEADER
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.settings.model import Settings
+    from klik.sysex.protocol import Values
 
 
 def is_older(body: bytes, prefer_v1: bool) -> bool:
@@ -22,10 +23,10 @@ def is_older(body: bytes, prefer_v1: bool) -> bool:
     return len(data) == 8 if function == 0x0C else function in (0x08, 0x0A) and not data
 
 
-def values_of(settings: "Settings", body: bytes, older: bool) -> "v2.Values | None":
+def values_of(settings: "Settings", body: bytes, older: bool) -> "Values | None":
     """The values that a command sets; None if it is not one that sets any. Raises Refusal."""
     if older:
-        from klik.sysex.older import values_of
+        from klik.sysex.v1 import values_of
 
         return values_of(settings, body[3:], body.startswith(AVR_HEADER))
     return v2.cleared(settings) if body[3:] == b"\x06\x05" else v2.values_of(settings, body[3:])

@@ -1,15 +1,19 @@
-"""Function 05: which parts a dump has, and in what order."""
+"""Function 05: the settings as the commands that would set them, each without header and F7."""
 
-from klik.names import CABLE, JACK, THRU, VIRTUAL
-from klik.sysex import parts
+from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.sysex.protocol import ADDRESS, ALL, EXTRAS, FRAME_RATES, LENGTH, NO_PIPE, Refusal, need
+from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
 
+    from klik.settings.fields import PipeEntry
     from klik.settings.model import Settings
-    from klik.sysex.parts import Commands
+
+    Commands = Iterable[list[int]]
+
+_NONE = [NO_PIPE, 0, 0, 0, 0]
 
 
 def at_address(settings: "Settings", address: bytes) -> "Commands":
@@ -19,49 +23,55 @@ def at_address(settings: "Settings", address: bytes) -> "Commands":
     if address == b"\x7f\0\0\0":
         return everything(settings.copy())
     if address == b"\x0b\0\0\0":
-        return parts.usb(settings)
+        return _usb(settings)
     if function == 0x0C and part < 4 and not (kind or index):
-        return parts.clock(settings, part)
+        return _clock(settings, part)
     if address == b"\x0e\2\0\0":
-        return [parts.idle(settings)]
+        return [_idle(settings)]
     if (function, part, index) == (0x0E, 3, 0) and kind < settings.jacks:
-        return parts.thru(settings, THRU + kind)
+        return _thru(settings, THRU + kind)
     if address == b"\x10\0\0\0":
-        return parts.bus(settings)
+        return _bus(settings)
     if (function, part) == (0x11, 1) and 1 <= kind <= 8 and index < 8:
-        return parts.entry(
-            kind, index, (parts.pipes(settings, kind) + [([NO_PIPE, 0, 0, 0, 0], False)] * 8)[index]
-        )
+        entries = settings.get("slot%d.pipes" % kind)
+        if index >= len(entries):
+            return _entry(kind, index, _NONE, False)
+        return _entry(kind, index, _pipe(settings, entries[index]), entries[index][2])
     if kind < 4 and index < settings.count(kind << 4):
         if (function, part) == (0x0F, 1) and kind < 3:
-            return parts.routes(settings, kind << 4 | index)
+            return _routes(settings, kind << 4 | index)
         if (function, part) == (0x11, 0):
-            return [parts.attachment(settings, kind << 4 | index)]
+            return [_attachment(settings, kind << 4 | index)]
     raise Refusal(ADDRESS)
 
 
 def everything(settings: "Settings") -> "Iterator[list[int]]":
-    """In the original's order, but so that it replays onto any state."""
+    """In the original's order, but so that it replays onto any state. An empty command is a pause."""
     yield [EXTRAS, 0]
     if settings.get("bus.enabled"):  # it brings the ports that the rest names
-        yield from parts.bus(settings)
+        yield from _bus(settings)
     yield [0x11, 0, 1, ALL]
-    yield from parts.usb(settings)
+    yield from _usb(settings)
     for clock in range(4):
-        yield from parts.clock(settings, clock)
-    yield parts.idle(settings)
+        yield from _clock(settings, clock)
+    yield _idle(settings)
     for port in settings.ports(THRU):
-        yield from parts.thru(settings, port)
+        yield from _thru(settings, port)
     for port in settings.ports(CABLE, JACK, VIRTUAL):
-        yield from parts.routes(settings, port)
+        yield from _routes(settings, port)
     for port in settings.ports(CABLE, JACK, VIRTUAL, THRU):
-        yield parts.attachment(settings, port)
+        yield _attachment(settings, port)
     for slot in range(1, 9):
-        for index, pipe in enumerate(pipe for pipe in parts.pipes(settings, slot) if pipe[0][0] != NO_PIPE):
-            yield from parts.entry(slot, index, pipe)
+        index = 0
+        for written in settings.get("slot%d.pipes" % slot):
+            if (pipe := _pipe(settings, written)) is _NONE:
+                yield []
+            else:
+                yield from _entry(slot, index, pipe, written[2])
+                index += 1
     yield from _extras(settings)
     yield [EXTRAS, ALL]
-    yield from parts.bus(settings)
+    yield from _bus(settings)
 
 
 def _extras(settings: "Settings") -> "Iterator[list[int]]":
@@ -76,3 +86,63 @@ def _extras(settings: "Settings") -> "Iterator[list[int]]":
         rate, start_stop = (settings.get("clock%d.%s" % (clock + 1, key)) for key in ("fps", "start_stop"))
         if rate != "30" or start_stop:
             yield [EXTRAS, 3, clock, FRAME_RATES.index(rate), int(start_stop)]
+
+
+def _nibbles(value: int, count: int) -> list[int]:
+    return [value >> 4 * place & 15 for place in range(count - 1, -1, -1)]
+
+
+def _usb(settings: "Settings") -> "Commands":
+    ids = _nibbles(settings.get("usb.vid"), 4) + _nibbles(settings.get("usb.pid"), 4)
+    return [0x0B, 0] + list(settings.get("usb.product").encode()), [0x0B, 1] + ids
+
+
+def _clock(settings: "Settings", index: int) -> "Commands":
+    run, bpm, mtc = (int(settings.get("clock%d.%s" % (index + 1, key))) for key in ("run", "bpm", "mtc"))
+    return [0x0C, 0, index, run], [0x0C, 1, index] + _nibbles(bpm, 3), [0x0C, 2, index, mtc]
+
+
+def _idle(settings: "Settings") -> list[int]:
+    return [0x0E, 2, settings.get("thru.idle_seconds") // 15]
+
+
+def _lists(start: list[int], targets: list[int], kinds: range) -> list[list[int]]:
+    return [start + [kind] + [target & 15 for target in targets if target >> 4 == kind] for kind in kinds]
+
+
+def _thru(settings: "Settings", port: int) -> "Commands":
+    start, targets = [0x0E, 3, port & 15], settings.targets(port)
+    disabled = bool(targets) and not settings.get(port_name(port) + ".enabled")
+    return _lists(start, targets, range(1, 3)) + [start] * disabled
+
+
+def _routes(settings: "Settings", port: int) -> "Commands":
+    return _lists([0x0F, 1, port >> 4, port & 15], settings.targets(port), range(3 if port < VIRTUAL else 2))
+
+
+def _attachment(settings: "Settings", port: int) -> list[int]:
+    return [0x11, 0, 2, port >> 4, port & 15, settings.get(port_name(port) + ".slot")]
+
+
+def _bus(settings: "Settings") -> "Commands":
+    return [0x10, 0, int(settings.get("bus.enabled"))], [0x10, 1, settings.get("bus.id")]
+
+
+def _pipe(settings: "Settings", written: "PipeEntry") -> list[int]:
+    """A pipe's ID and values. One that a command could not add now shows as none."""
+    name, values, _ = written
+    try:
+        if pipe := settings.catalog and settings.catalog.load(name):
+            values = pipe.read(values) if isinstance(values, str) else values
+            if all(settings.exists(port) for port in pipe.check(values)):
+                return [pipe.id] + list(values)
+    except Mistake:
+        pass
+    except MemoryError:  # for a second look at values that were checked when they were set
+        if settings.catalog and isinstance(values, bytes):
+            return [settings.catalog.id_of(name)] + list(values)
+    return _NONE
+
+
+def _entry(slot: int, index: int, pipe: list[int], bypassed: bool) -> "Commands":
+    return [0x11, 1, 1, slot, index] + pipe, [0x11, 1, 5, slot, index, int(bypassed)]

@@ -2,9 +2,22 @@
 
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Values = dict[str, Any]
+
 HEADER = b"\x77\x77\x78"
 AVR_HEADER = b"\x77\x77\x77"
 
+# Functions.
+DUMP = const(0x05)
+ACTION = const(0x06)
+ACKNOWLEDGE = const(3)  # one of the actions
+CLOCKS = const(0x0C)
+
+# What an acknowledgement says.
 DONE = const(0)
 GENERAL = const(1)
 LENGTH = const(2)
@@ -18,6 +31,10 @@ ALL = const(0x7F)
 NO_PIPE = const(0x7F)
 EXTRAS = const(0x60)  # our own function, for the settings that the original's cannot carry
 FRAME_RATES = ("24", "25", "29.97", "30")
+
+# Groups of settings that commands reset together.
+ROUTES = ("cable#.to", "jack#.to", "virtual#.to")
+ATTACHMENTS = ("cable#.slot", "jack#.slot", "virtual#.slot")
 
 
 class Refusal(Exception):  # noqa: N818

@@ -1,51 +1,30 @@
 """The commands that set something, each as the values that it asks for. Nothing here changes anything."""
 
-from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings import schema
 from klik.sysex import protocol as p
-from klik.sysex.protocol import need
+from klik.sysex.protocol import ATTACHMENTS, FRAME_RATES, ROUTES, need
+from klik.sysex.slots import edit_pipes, edit_slots
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from klik.settings.model import Settings
+    from klik.sysex.protocol import Values
 
-    Values = dict[str, Any]
-
-ROUTES = ("cable#.to", "jack#.to", "virtual#.to")
-ATTACHMENTS = ("cable#.slot", "jack#.slot", "virtual#.slot")
 THRU_SETTINGS = ("thru#.to", "thru#.slot", "thru#.enabled", "thru#.filter", "thru.idle_seconds")
 EXTRA_SETTINGS = ("channel#.to", "thru#.filter", "clock#.fps", "clock#.start_stop")
 
 
 def values_of(settings: "Settings", command: bytes) -> "Values | None":
     """None for a function that sets nothing. Raises Refusal."""
-    function = command[0]
-    if function not in (0x0B, 0x0C, 0x0E, 0x0F, 0x10, 0x11, p.EXTRAS):
+    if command[0] not in _FUNCTIONS:
         return None
     need(len(command) > 1)
-    action, data = command[1], command[2:]
-    if function == 0x11:
-        from klik.sysex.pipelines import edit_pipes, edit_slots
-
-        need(action < 2 and data)
-        return (edit_pipes if action else edit_slots)(settings, data[0], data[1:])
-    if function in (0x0E, 0x0F):
-        return (_thru if function == 0x0E else _routing)(settings, action, data)
-    from klik.sysex.options import FUNCTIONS
-
-    return FUNCTIONS[function](settings, action, data)
-
-
-def factory(settings: "Settings", *patterns: str) -> "Values":
-    """The factory value for each of these settings that may not have it."""
-    keys = list(settings.file) + list(settings.changes)
-    return {key: settings.factory(key) for key in keys if schema.pattern_of(key)[0] in patterns}
+    return _FUNCTIONS[command[0]](settings, command[1], command[2:])
 
 
 def cleared(settings: "Settings") -> "Values":
-    values = factory(settings, "slot#.pipes", "channel#.to", *ATTACHMENTS + THRU_SETTINGS)
+    values = settings.factory_values("slot#.pipes", "channel#.to", *ATTACHMENTS + THRU_SETTINGS)
     for port in settings.ports(CABLE, JACK, VIRTUAL, THRU):
         values[port_name(port) + ".to"] = ()
     return values
@@ -62,7 +41,7 @@ def with_targets(settings: "Settings", port: int, kind: int, indexes: "bytes | l
 def _thru(settings: "Settings", action: int, data: bytes) -> "Values":
     if action < 2:
         need(not data)
-        return factory(settings, *("thru#.enabled",) if action else THRU_SETTINGS)
+        return settings.factory_values(*("thru#.enabled",) if action else THRU_SETTINGS)
     if action == 2:
         need(len(data) == 1)
         return {"thru.idle_seconds": 15 * data[0]}
@@ -81,9 +60,69 @@ def _thru(settings: "Settings", action: int, data: bytes) -> "Values":
 
 def _routing(settings: "Settings", action: int, data: bytes) -> "Values":
     if action == 0 and not data:
-        return factory(settings, *ROUTES + ATTACHMENTS)
+        return settings.factory_values(*ROUTES + ATTACHMENTS)
     need(action == 1 and len(data) >= 3)
     need(data[0] < 3 and data[2] < 3, p.PORT_TYPE)
     need(data[1] < settings.count(data[0] << 4) and not data[0] == data[2] == 2, p.PORT)
     port = data[0] << 4 | data[1]
     return {port_name(port) + ".to": with_targets(settings, port, data[2] << 4, data[3:])}
+
+
+def _slots(settings: "Settings", action: int, data: bytes) -> "Values":
+    need(action < 2 and data)
+    return (edit_pipes if action else edit_slots)(settings, data[0], data[1:])
+
+
+def _flag(byte: int) -> bool:
+    need(byte < 2)
+    return byte == 1
+
+
+def _usb(settings: "Settings", action: int, data: bytes) -> "Values":
+    need(action < 2)
+    return p.usb_ids(data) if action else p.product(data)
+
+
+def _clock(settings: "Settings", action: int, data: bytes) -> "Values":
+    need(action < 3)
+    need(len(data) == (4 if action == 1 else 2), p.LENGTH)
+    need(data[0] < 4 or (data[0] == p.ALL and action != 2), p.PORT)
+    pattern = "clock#." + ("run", "bpm", "mtc")[action]
+    value = p.from_nibbles(data[1:]) if action == 1 else _flag(data[1])
+    return {schema.key_of(pattern, clock + 1): value for clock in range(4) if data[0] in (clock, p.ALL)}
+
+
+def _bus(settings: "Settings", action: int, data: bytes) -> "Values":
+    need(action < 2 and len(data) == 1)
+    if action == 0:
+        return {"bus.enabled": _flag(data[0])}
+    need(4 <= data[0] <= 8, p.DEVICE_ID)
+    return {"bus.id": data[0]}
+
+
+def _extras(settings: "Settings", action: int, data: bytes) -> "Values":
+    if action in (0, p.ALL):  # a dump begins, or ends
+        need(not data, p.LENGTH)
+        return {} if action else settings.factory_values(*EXTRA_SETTINGS)
+    need(action < 4)
+    need(0 < len(data) <= 17 if action == 1 else len(data) == action, p.LENGTH)
+    need(data[0] < (16, settings.jacks, 4)[action - 1], p.PORT)
+    number = data[0] + 1
+    if action == 1:
+        return {"channel%d.to" % number: tuple(sorted({channel + 1 for channel in data[1:]}))}
+    if action == 2:
+        need(data[1] < 16)
+        return {"thru%d.filter" % number: data[1]}
+    need(data[1] < len(FRAME_RATES))
+    return {"clock%d.fps" % number: FRAME_RATES[data[1]], "clock%d.start_stop" % number: _flag(data[2])}
+
+
+_FUNCTIONS = {
+    0x0B: _usb,
+    0x0C: _clock,
+    0x0E: _thru,
+    0x0F: _routing,
+    0x10: _bus,
+    0x11: _slots,
+    p.EXTRAS: _extras,
+}

@@ -17,7 +17,8 @@ def listed_keys(sim):
     return re.findall(r"(?:^|  )(\S) ", table, re.MULTILINE)
 
 
-def test_it_is_not_in_ram_before_enter_or_after_leaving(sim):
+def test_a_pico_holds_it_only_from_enter_until_leaving(make_sim):
+    sim = make_sim(board="pico")
     assert in_ram(sim) == set()
     for _ in range(2):
         assert "routing matrix" in sim.console("\r")
@@ -34,7 +35,8 @@ def test_sysex_opens_it_and_brings_it_back_to_the_list(sim):
     assert sim.send("jack2", NOTE) == {"cable2": NOTE}
 
 
-def test_every_listed_key_has_a_page_which_is_dropped_after_use(menu):
+def test_every_listed_key_has_a_page_which_a_pico_drops_after_use(open_menu):
+    menu = open_menu(board="pico")
     keys = listed_keys(menu)
     assert set(keys) >= set("0123456789vpcadefrszx!")
     for key in set(keys) - set("qx"):
@@ -96,7 +98,7 @@ def test_nothing_is_lost_at_wire_rate_and_no_stall_nears_a_jacks_buffer(menu):
 @pytest.mark.parametrize("waiting_in", ["", "3\r", "m\r"])
 def test_waiting_for_a_key_lets_the_simulator_skip_time(menu, waiting_in):
     menu.console(waiting_in)
-    skippable = [menu.wait(7) or menu.module("klik.loop").idle_ms() > 20 for _ in range(50)]
+    skippable = [menu.wait(7) or menu.module("klik.app.loop").idle_ms() > 20 for _ in range(50)]
     assert skippable.count(True) > 40
 
 
@@ -109,16 +111,16 @@ def test_waiting_for_a_key_lets_the_simulator_skip_time(menu, waiting_in):
     ],
 )
 def test_a_fault_in_a_page_returns_to_the_prompt(open_menu, source, message):
-    menu = open_menu(files={"lib/klik/menu/matrix.py": source})
+    menu = open_menu(board="pico", files={"lib/klik/menu/matrix.py": source})
     assert message in menu.console("1\r")
     assert "klik.menu.text" not in in_ram(menu)
     assert "USB product" in menu.console("0\r")
 
 
-def test_with_no_memory_for_the_prompt_it_closes_and_can_be_opened_again(make_sim):
+def test_with_no_memory_for_the_prompt_it_says_so_and_can_be_opened_again(make_sim):
     sim = make_sim(files={"lib/klik/menu/home.py": "raise MemoryError('full')"})
     for _ in range(2):
-        assert "The menu has closed: MemoryError" in sim.console("\r")
+        assert "not enough memory for the menu" in sim.console("\r")
     assert sim.send("jack1", NOTE) == {"cable1": NOTE}
 
 

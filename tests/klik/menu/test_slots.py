@@ -80,6 +80,7 @@ def test_a_missing_pipe_is_shown_and_kept_while_others_change(open_menu):
     assert pipes(menu) == ["GONE far  (missing or broken)"]
 
 
-def test_a_pipe_that_was_only_looked_at_leaves_ram(menu):
+def test_a_pipe_that_was_only_looked_at_leaves_a_picos_ram(open_menu):
+    menu = open_menu(board="pico")
     type_lines(menu, "p|1|add arp||")
-    assert menu.module("klik.loop")._running.jobs[-1].device.catalog._loaded == {}
+    assert menu.device.catalog._loaded == {}

@@ -4,11 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from klik.changing import changed
-from klik.names import CABLE, JACK, VIRTUAL, port_name
-from klik.settings import Mistake, export, load, schema
+from klik.midi.port_names import CABLE, JACK, VIRTUAL, port_name
+from klik.plugins.catalog import Catalog
+from klik.settings import export, reader, schema
+from klik.settings.fields import field_of
 from klik.settings.model import Settings
-from klik.slots.catalog import Catalog
+from klik.settings.rules import note_change
+from klik.text.mistake import Mistake
 
 CATALOG = Catalog(str(Path(__file__).parents[3] / "pipes"))
 KEYS = [schema.key_of(pattern, n) for pattern in schema.SETTINGS for n in schema.numbers_of(pattern)]
@@ -16,7 +18,7 @@ KEYS = [schema.key_of(pattern, n) for pattern in schema.SETTINGS for n in schema
 
 def read(text):
     settings = Settings(catalog=CATALOG)
-    load.read(text.encode(), settings)
+    reader.read(text.encode(), settings)
     return settings
 
 
@@ -25,7 +27,7 @@ def text_of(settings):
 
 
 def change(settings, key, plain):
-    settings.changes = changed(settings, {key: schema.field_of(key).read(plain)})
+    note_change(settings, settings.changes, key, field_of(key).read(plain))
     settings.count_ports()
 
 

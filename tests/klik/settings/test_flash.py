@@ -9,6 +9,7 @@ from helpers.stored import KEYS, boot, sector
 from helpers.traffic import seeds
 from klik import console
 from klik.settings import schema
+from klik.settings.fields import field_of
 
 TRANSPOSE = ("NOTECHG", b"\0\x0c\0\0", False)
 OLD = {"jack1.to": (0x11,), "usb.product": "Old", "jack2.slot": 1}
@@ -253,6 +254,6 @@ def test_nonsense_under_a_good_checksum_gives_only_legal_values(seed):
         nvm = sector(record(entries[: random.randrange(len(entries))]))
         changes = saved(nvm)
         for key, value in changes.items():
-            field = schema.field_of(key)
+            field = field_of(key)
             assert field.read(field.plain(value)) == value
         assert saved(nvm) == changes

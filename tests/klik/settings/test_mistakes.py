@@ -5,7 +5,7 @@ import pytest
 from circuitklik.board.shipped import root
 from helpers.stored import from_file
 from helpers.traffic import routes
-from klik.settings.load import LARGEST_FILE
+from klik.settings.reader import LARGEST_FILE
 from klik.settings.schema import address_of
 
 BEFORE, AFTER = "[cable4]\nslot = 4\n", "\n[cable3]\nslot = 3\n"

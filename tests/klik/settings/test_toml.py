@@ -215,10 +215,10 @@ def test_no_file_upsets_the_reader(seed):
 
 
 MARKS_OF_EACH_FILE = """
-from klik.settings.load import read
+from klik.settings.reader import read
 from klik.settings.model import Settings
 from klik.settings.packing import mark_in_file
-from klik.slots.catalog import Catalog
+from klik.plugins.catalog import Catalog
 
 catalog = Catalog("pipes")
 for line in sys.stdin:

@@ -9,7 +9,7 @@ from helpers.patching import plugin, toml
 from helpers.recorded import RECORDINGS
 from helpers.stored import KEYS, boot, sector
 from helpers.traffic import commands, controllers, hexed, seeds
-from klik.names import CABLE, JACK, THRU, VIRTUAL, port_name
+from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 
 ACK, DONE = "F0 77 77 78 06 03", commands("06 03 00")
 DUMP = commands("05 7F 00 00 00")
@@ -117,7 +117,7 @@ def test_a_dump_leaves_out_a_pipe_that_could_not_be_added_again(make_sim, lost):
 def test_a_dump_holds_a_pipe_that_there_is_no_memory_to_read_again(make_sim, monkeypatch):
     sim = make_sim(settings=toml(slot1=["CLKDIVD 2"]))
     whole = dump_of(sim)
-    monkeypatch.setattr(sim.module("klik.slots.declaration").Pipe, "check", Mock(side_effect=MemoryError))
+    monkeypatch.setattr(sim.module("klik.plugins.declaration").Pipe, "check", Mock(side_effect=MemoryError))
     assert commands("11 01 01 01 00 05 02 00 00 00") in whole
     assert dump_of(sim) == whole
 

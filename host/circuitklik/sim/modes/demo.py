@@ -8,7 +8,7 @@ from rich.table import Table
 from circuitklik.midi.scores import Event, Score
 from circuitklik.sim.modes.player import perform, summary
 from circuitklik.sim.simulator import Simulator
-from klik.words import note_name
+from klik.midi.words import note_name
 
 SETTINGS = """\
 [jack1]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from circuitklik.midi.messages import SYSEX, Splitter
 from circuitklik.midi.scores import Event, Score
 from circuitklik.sim.simulator import Simulator
-from klik import words
+from klik.midi import words
 
 _SYSEX_SHOWN = 12
 _LAST_ECHO_MS = 2000

@@ -1,0 +1,1 @@
+"""Start-up, the loop and recovery: the only layer that knows all the others."""

@@ -1,0 +1,54 @@
+"""What boot.py does. It prints nothing: CircuitPython would write that to the drive, which takes a second."""
+
+import supervisor
+import usb_cdc
+import usb_midi
+
+from klik import NAME
+from klik.app.identity import IDENTITY, checksum, has_saved_changes, identity_in
+from klik.app.recovery import USB_MARK, memory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def set_up_usb() -> None:
+    """Whatever goes wrong, USB and the drive come up; code.py reads the settings again and reports."""
+    identity: list[Any] = [None] * len(IDENTITY)
+    try:
+        usb_cdc.enable(console=True, data=True)
+        if has_saved_changes() or _file_may_name_it():
+            from klik.app.stored_settings import load_settings
+
+            identity = identity_in(load_settings()[0])
+    except Exception:
+        pass
+    maker, product, vid, pid, in_name, out_name = identity
+    product = product or NAME
+    supervisor.set_usb_identification(
+        manufacturer=maker or NAME, product=product, vid=vid or -1, pid=pid or -1
+    )
+    usb_midi.set_names(  # type: ignore[call-arg]  # the stubs give it a `self`
+        streaming_interface_name=product,
+        audio_control_interface_name=product,
+        in_jack_name=in_name or product + " In",
+        out_jack_name=out_name or product + " Out",
+    )
+    memory[USB_MARK : USB_MARK + 2] = checksum(identity)
+
+
+def _file_may_name_it() -> bool:
+    """Loading the file's reader takes a second, and a glance shows that most files need none here."""
+    with open("/settings.toml", "rb") as file:
+        text = file.read()
+    if b"\0" in text or b"\\" in text:
+        return True
+    for line in text.replace(b"\r", b"\n").split(b"\n"):
+        line = line.strip()
+        if line and line[0] != ord("#") and not line.startswith(b'product = "' + NAME.encode() + b'"'):
+            line = line.lower()
+            for word in (b"manu", b"product", b"vid", b"pid", b"name"):
+                if word in line:
+                    return True
+    return False

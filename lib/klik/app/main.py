@@ -1,0 +1,74 @@
+"""What code.py does."""
+
+import gc
+
+import microcontroller
+
+from klik import memory
+from klik.app.recovery import Watchdog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import TypeVar
+
+    from klik.app.loop import Loop
+    from klik.device.device import Device
+
+    Result = TypeVar("Result")
+
+
+def run() -> None:
+    """It ends with a reset, or with the exception by which CircuitPython reloads it."""
+    memory.grow_heap()
+    watchdog = Watchdog()
+    try:
+        _live(watchdog)
+    finally:
+        watchdog.disarm()
+    microcontroller.reset()
+
+
+def _live(watchdog: Watchdog) -> None:
+    device, loop = _assemble(watchdog)
+    from klik.device.device import Restart
+
+    try:
+        _start(device, watchdog)
+        memory.make_room()
+        gc.collect()
+        _finish(loop.run(), watchdog)
+    except Restart:
+        if device.to_bootloader:
+            microcontroller.on_next_reset(microcontroller.RunMode.BOOTLOADER)
+    finally:
+        watchdog.feed()  # it stays armed, as the last releases may run through pipes
+        device.fall_silent()
+        loop.stop()
+        device.save_now()
+
+
+# The next two are functions of their own, so that what they used can be collected when they return.
+
+
+def _assemble(watchdog: Watchdog) -> "tuple[Device, Loop]":
+    from klik.app.start import assemble
+
+    return _finish(assemble(watchdog), watchdog)
+
+
+def _start(device: "Device", watchdog: Watchdog) -> None:
+    memory.make_room()
+    from klik.device.changes import start
+
+    _finish(start(device, watchdog.recovered), watchdog)
+
+
+def _finish(task: "Generator[None, None, Result]", watchdog: Watchdog) -> "Result":
+    try:
+        while True:
+            next(task)
+            watchdog.feed()
+    except StopIteration as end:
+        result: Result = end.value
+        return result

@@ -1,0 +1,79 @@
+"""Puts the device together."""
+
+import microcontroller
+import supervisor
+
+from klik import console, memory
+from klik.plugins.catalog import Catalog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from klik.app.loop import Loop
+    from klik.app.recovery import Watchdog
+    from klik.device.device import Device
+    from klik.settings.model import Settings
+
+
+def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]]":
+    catalog = Catalog("/pipes")
+    settings, flash_refusal = yield from _read_settings(watchdog, catalog)
+    memory.make_room()  # what stays now fills the holes that the file's reader has left
+    from klik.app.board import Board
+    from klik.app.hardware import open_light, open_ports
+    from klik.app.loop import Loop
+    from klik.device.device import Device
+    from klik.drivers.driver import Drivers
+    from klik.engine.jobs import Jobs
+    from klik.engine.ports.port import Ports
+
+    watchdog.arm(settings.get("device.watchdog"), bool(catalog.own) and not watchdog.blames_pipes)
+    supervisor.runtime.autoreload = settings.get("device.autoreload")
+    _set_cpu_speed(settings.get("device.cpu_mhz"))
+    memory.preload()
+    yield
+    jobs = Jobs()
+    jobs.chores.append(watchdog.poll)
+    ports, drivers = Ports(jobs.chores, settings.jacks + settings.cables), Drivers(jobs)
+    board = Board(drivers, flash_refusal)
+    device = Device(settings, catalog, ports, jobs, board)
+    open_ports(device, drivers)
+    board.light = open_light(settings, "device")  # after the ports, so that it takes none of their pins
+    memory.finish_heap()
+    return device, Loop(ports, drivers, jobs)
+
+
+def _read_settings(watchdog: "Watchdog", catalog: Catalog) -> "Generator[None, None, tuple[Settings, str]]":
+    """The settings, and why no changes can be saved."""
+    from klik.app.identity import check_usb
+    from klik.app.stored_settings import load_settings
+
+    if watchdog.recovered:
+        console.say("CircuitKlik hung or crashed, and was reset by its watchdog or safemode.py.")
+    if watchdog.blames_pipes:
+        names = ", ".join(catalog.own)
+        console.say("Your own pipes (%s) are off until a file is saved or the power is cycled." % names)
+        catalog.failures = dict.fromkeys(catalog.own, "it may have caused a reset")
+    own_pipes = bool(catalog.own) and not watchdog.blames_pipes
+    watchdog.arm(own_pipes, own_pipes)  # importing a pipe can hang too
+    yield from catalog.read_own()
+    settings, flash = load_settings(catalog)
+    watchdog.disarm()
+    try:
+        if flash:
+            flash.tidy()
+    except (OSError, RuntimeError) as error:
+        console.report(error)
+    for mistake in settings.mistakes:
+        console.say(mistake)
+    check_usb(settings)
+    return settings, flash.refusal if flash else ""
+
+
+def _set_cpu_speed(mhz: int) -> None:
+    try:
+        if mhz:
+            microcontroller.cpu.frequency = mhz * 1_000_000
+    except (ValueError, NotImplementedError, AttributeError):
+        console.say("This board cannot run at %d MHz: change cpu_mhz in settings.toml." % mhz)

@@ -1,0 +1,1 @@
+"""The running device, as sysex commands and the menu act on it."""

@@ -1,0 +1,1 @@
+"""Drivers move bytes between the hardware and the engine's inputs and outputs."""

@@ -1,0 +1,1 @@
+"""The cables that travel over the second USB serial port to `klik bridge`."""

@@ -1,0 +1,1 @@
+"""A serial line that carries several ports. The bridge and the bus both use it."""

@@ -1,0 +1,1 @@
+"""The cables to the computer that need no driver there."""

@@ -1,0 +1,1 @@
+"""Carries messages from inputs to outputs, as the settings say. It knows no hardware."""

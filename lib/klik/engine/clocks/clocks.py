@@ -1,0 +1,93 @@
+"""Four MIDI clocks and their time code. Clock n feeds virtual port n."""
+
+from micropython import const
+from supervisor import ticks_ms
+
+from klik.engine.clocks.pulse import Pulse
+from klik.engine.jobs import Job
+from klik.midi import START, STOP
+from klik.ticks import WRAP, since
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from klik.engine.clocks.time_code import TimeCode
+    from klik.engine.router import Router
+    from klik.settings.model import Settings
+
+_PASSES_A_COUNT = const(6)  # about; it stands in for a count that shows no edge
+_COUNTS_AT_A_TENTH_BPM = const(25600)  # from tick to tick: 1024 * 60 / 24 * 10
+_MOST_BEHIND_MS = const(600)  # pulses from before that are given up, not sent in a burst
+
+
+class Clocks(Job):
+    def __init__(self, router: "Router", settings: "Settings") -> None:
+        super().__init__()
+        self._router, self._settings = router, settings
+        self._beats: list[Pulse | None] = [None] * 4
+        self._codes: list[TimeCode | None] = [None] * 4
+        self._started = [False] * 4  # a Start was sent, so a Stop is due
+        self._pulses: list[Pulse] = []
+        self._due = 0
+        self._waited_at = -1
+
+    def stop(self, all_of_them: bool = False) -> None:
+        """Stop those that the settings have switched off, while their routes are still there."""
+        for index, beat in enumerate(self._beats):
+            if beat and (all_of_them or not self._setting(index, "run")):
+                if self._started[index]:
+                    beat.send(STOP)
+                self._beats[index], self._started[index] = None, False
+            if all_of_them or not self._setting(index, "mtc"):
+                self._codes[index] = None
+        self._list_pulses()
+
+    def start(self) -> None:
+        """Start or retime those that the settings ask for."""
+        for index in range(4):
+            code, rate = self._codes[index], self._setting(index, "fps")
+            if self._setting(index, "mtc") and not (code and code.rate == rate):
+                from klik.engine.clocks.time_code import TimeCode
+
+                self._codes[index] = TimeCode(self._router, index, rate)
+        for index in range(4):  # after that import, which would hold up their first ticks
+            if self._setting(index, "run"):
+                beat = self._beats[index] = self._beats[index] or Pulse(self._router, index)
+                if self._setting(index, "start_stop") and not self._started[index]:
+                    self._started[index] = True
+                    beat.send(START)
+                beat.set_period(_COUNTS_AT_A_TENTH_BPM, self._setting(index, "bpm"))
+        self._list_pulses()
+
+    def step(self, now: int) -> "int | None":
+        if (now - self._due) & WRAP > WRAP >> 1:
+            return None
+        waited = self._waited_at == now
+        self._waited_at = now
+        soonest = _MOST_BEHIND_MS
+        for pulse in self._pulses:
+            late = since(now, pulse.due)
+            while late > _MOST_BEHIND_MS:
+                pulse.fire(False)
+                pulse.advance()
+                late = since(now, pulse.due)
+            if late > 0 or (late == 0 and (pulse.has_edge or waited)):
+                pulse.fire(True)
+                pulse.advance()
+                late = since(now, pulse.due)
+            if -late < soonest:
+                soonest = -late
+        self._due = (now + soonest) & WRAP
+        return _PASSES_A_COUNT if soonest == 0 and not waited else None
+
+    def idle_ms(self, now: int) -> int:
+        return since(self._due, now) - 1
+
+    def _list_pulses(self) -> None:
+        self._pulses = [pulse for pulse in self._beats + self._codes if pulse]
+        self._due = ticks_ms()
+        self.busy = bool(self._pulses)
+
+    def _setting(self, index: int, name: str) -> "Any":
+        return self._settings.get("clock%d.%s" % (index + 1, name))

@@ -1,0 +1,1 @@
+"""The general way of carrying a message: through any pipes, with a memory of where each note went."""

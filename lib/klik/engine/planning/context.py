@@ -1,0 +1,106 @@
+"""What a pipe can do besides sending a message on. `klik.pipe.Context` describes each method."""
+
+from klik.engine.dispatch.steps import DETOUR_SHIFT
+from klik.engine.ports.route import Step
+from klik.midi import KINDS
+from klik.midi.port_names import port_name, port_number
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from klik.engine.dispatch.dispatcher import Dispatcher
+    from klik.engine.slots.chain import Chain
+    from klik.engine.slots.pipe_sysex import SysexReader
+    from klik.engine.slots.playing_pipe import PlayingPipe
+    from klik.pipe import Send
+
+
+class Context:
+    def __init__(
+        self,
+        dispatcher: "Dispatcher",
+        chain: "Chain",
+        running: int,
+        playing: "PlayingPipe | None",
+        entry_velocity: list[bytearray],
+    ) -> None:
+        """`running` has a bit for each slot that a message is inside of when it reaches the pipe."""
+        self._dispatcher, self._chain = dispatcher, chain
+        self._running = running
+        self._playing = playing
+        self._entry_velocity = entry_velocity
+        self._sysex_reader: SysexReader | None = None
+        self._on_change: Callable[..., None] | None = None
+
+    def later(self) -> "Callable[[int, int, int, int], None]":
+        return self._need_playing().later
+
+    def cancel(self) -> "Callable[..., None]":
+        return self._need_playing().cancel
+
+    def timer(self, callback: "Callable[[], None]") -> "Callable[[int], None]":
+        playing = self._need_playing()
+        event = playing.add_callback(callback)
+        return lambda ms: playing.wake(event, ms)
+
+    def send_sysex(self) -> "Callable[[bytes | bytearray], None]":
+        from klik.engine.slots.pipe_sysex import SysexWriter
+
+        return SysexWriter(self._need_playing()).send
+
+    def read_sysex(self, read: "Callable[[memoryview], None]") -> None:
+        from klik.engine.slots.pipe_sysex import SysexReader
+
+        self._sysex_reader = SysexReader(self._need_playing(), read)
+
+    def on_change(self, change: "Callable[..., None]") -> None:
+        self._on_change = change
+
+    def leave(self) -> "Send":
+        return self._dispatcher.exit_to(self._chain.end)
+
+    def call_slot(self, slot: int, send: "Send") -> "Send":
+        if not 1 <= slot <= 8:
+            raise ValueError("there is no slot %d" % slot)
+        if self._running >> slot & 1:
+            return send
+        start, after = Step(), Step()
+        after.pipes, after.past = (send,) * KINDS, self._chain.end
+        self._chain.unbuilt.append((start, slot, self._running, after))
+        return self._dispatcher.exit_to(start)
+
+    def is_input(self, name: str) -> bool:
+        return port_name(self._chain.key[0][0]).replace("thru", "jack") == name
+
+    def copy_to(self, name: str = "") -> "Send":
+        if name and port_number(name) < 0:
+            raise ValueError("there is no port " + name)
+        step = Step()
+        self._chain.copies.append((step, port_number(name) if name else None, self._running))
+        return self._dispatcher.exit_to(step)
+
+    def detour(self, index: int, send: "Send") -> "Send":
+        end, number = self._chain.end, (index & 15) + 1
+        end.detours = end.detours or {}
+        end.detours.setdefault(number, Step())
+        # One tuple, as a closure over more than two names allocates at every call.
+        way = (self._dispatcher, number << DETOUR_SHIFT)
+
+        def by_detour(status: int, first: int, second: int) -> None:
+            dispatcher, detour = way
+            before, dispatcher.detour = dispatcher.detour, detour
+            send(status, first, second)
+            dispatcher.detour = before
+
+        return by_detour
+
+    def entry_velocity(self) -> bytearray:
+        if not self._entry_velocity:
+            self._entry_velocity.append(bytearray(1))
+        return self._entry_velocity[0]
+
+    def _need_playing(self) -> "PlayingPipe":
+        if self._playing is None:
+            raise TypeError("this pipe must declare _SENDS_MANY")
+        return self._playing

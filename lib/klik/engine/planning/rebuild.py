@@ -1,0 +1,86 @@
+"""Makes a new plan of the settings, and hands it to the router."""
+
+from klik.engine.planning.routes import RoutePlanner
+from klik.engine.router import Plan
+from klik.midi.keys import NO_KEYS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import Any
+
+    from klik.engine.planning.chains import ChainBuilder
+    from klik.engine.router import Router, Routing
+    from klik.memory import Task
+    from klik.settings.model import Settings
+
+
+def rebuild(router: "Router", settings: "Settings") -> "Task":
+    """Until its last step, and if it raises, what was running still is."""
+    thru_jacks = [] if settings.is_follower else settings.thru_jacks()
+    old, new, builder = router.plan, Plan(), None
+    if thru_jacks or settings.uses_slots():
+        dispatcher = router.need_dispatcher()
+        yield
+        from klik.engine.planning.chains import ChainBuilder
+
+        builder = ChainBuilder(dispatcher, settings, old, new)
+    known = _known_routes(router.routing)
+    for scene in settings.scenes():
+        new.scenes[scene] = yield from _plan_scene(
+            router, settings.in_scene(scene), thru_jacks, known, builder
+        )
+    used = {chain for routings in new.scenes.values() for routing in routings for chain in routing.chains}
+    new.chains = [chain for chain in new.chains if chain in used]
+    yield
+    if len(new.scenes) > 1 or any(port.input.held != NO_KEYS for port in router.ports.all):
+        router.need_dispatcher()
+    router.plan = new
+    router.choose(router.scene if router.scene in new.scenes else 1, router.thru)
+    _remove_chains(router, [chain for chain in old.chains if chain not in used])
+
+
+def _plan_scene(
+    router: "Router",
+    settings: "Settings",
+    thru_jacks: list[int],
+    known: "dict[Any, Any]",
+    builder: "ChainBuilder | None",
+) -> "Generator[None, None, list[Routing]]":
+    if builder:
+        from klik.engine.planning.slot_routes import SlotRoutePlanner
+
+        yield from builder.turn_to(settings)
+    routings = []
+    for jacks in ([], thru_jacks) if thru_jacks else (thru_jacks,):
+        arguments = settings, router, jacks, known
+        planner = SlotRoutePlanner(*arguments, builder=builder) if builder else RoutePlanner(*arguments)
+        yield from planner.plan()
+        routings.append(planner.routing)
+    return routings
+
+
+def _known_routes(routing: "Routing") -> "dict[Any, Any]":
+    """The plain routes in force. An input that keeps its own needs no dispatcher for its held keys."""
+    known: dict[Any, Any] = {}
+    for _, route in routing.routes:
+        if not (route.needs_dispatcher or route.tables):
+            known[route.steps] = route
+            for step in set(route.steps):
+                known[step.outputs] = step
+    return known
+
+
+def _remove_chains(router: "Router", chains: "list[Any]") -> None:
+    """End what their pipes play, and let the schedule know the pipes that there now are."""
+    for chain in chains:
+        for pipe in chain.playing:
+            pipe.is_removed = True
+            pipe.use(False)
+    if router.dispatcher:
+        if schedule := router.dispatcher.schedule:
+            schedule.catch_up()
+            going = [pipe for pipe in schedule.pipes if pipe.keys or pipe.scheduled]
+            schedule.pipes = [pipe for chain in router.plan.chains for pipe in chain.playing]
+            schedule.pipes += [pipe for pipe in going if pipe not in schedule.pipes]
+        router.dispatcher.forget_steps()

@@ -1,0 +1,1 @@
+"""Inputs, outputs and the plain routes between them: all that the factory settings need."""

@@ -1,0 +1,180 @@
+"""Stands round a pipe that may keep keys or play by itself, so that none of its notes can hang.
+
+Before the pipe, it has the dispatcher remember each press. After the pipe, it is a keyboard of its own,
+which holds the notes that the pipe plays later or unasked. With HOLDS_NOTES, that is all of them.
+"""
+
+from micropython import const
+
+from klik.engine.dispatch.schedule import MESSAGE
+from klik.engine.dispatch.steps import DETOUR_BITS
+from klik.engine.ports.route import Step
+from klik.engine.ports.source import KeyHolder
+from klik.midi import NOTE_ON, POLY_PRESSURE, SYSEX_START
+from klik.midi.keys import each_key, new_key_set, release_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from klik.engine.dispatch.dispatcher import Dispatcher
+    from klik.midi.keys import KeySet
+    from klik.pipe import Send
+    from klik.plugins.declaration import Pipe
+
+_LONGEST_DELAY_MS = const(3_600_000)
+_STATUS_BITS = const(0xFF0000)
+
+
+class PlayingPipe(KeyHolder):
+    def __init__(self, dispatcher: "Dispatcher", pipe: "Pipe", step: Step, after: Step) -> None:
+        """`step` is the pipe's own, and `after` is where its messages go on."""
+        super().__init__(dispatcher.traffic, new_key_set())
+        self.step, self.after = step, after
+        self.in_use = False  # its chain is part of the routing in force
+        self.is_removed = False  # its chain is part of no routing any more
+        self.is_ending = False  # its own notes are about to be ended
+        self.source: KeyHolder | None = None  # that last played it...
+        self.channels = 0  # ...and the channels on which it was played, as bits
+        self.keys = 0  # presses that it was shown, and whose release it is owed
+        self.scheduled = 0  # its events in the schedule
+        self.dispatcher = dispatcher
+        self.schedule = dispatcher.need_schedule()
+        self._holds_notes = pipe.holds_notes
+        self.may_cut_notes = pipe.is_own and not pipe.holds_notes  # as by sending a key's note off early
+        self._leave = dispatcher.exit_to(after)
+        self._handle = self._leave
+        self._admit = dispatcher.admit
+        self._unasked: KeySet | None = None  # notes that it pressed though no key was played
+        self._callbacks: list[Callable[[], None]] = []
+        self._first_wakes: dict[int, int] = {}  # by callback: ms from when it comes into use
+        self._is_called_back = False
+        self._lingers_on: KeyHolder | None = None
+
+    def wrap(self, handle: "Send") -> "Send":
+        """What stands in a step for the function that the pipe has built."""
+        self._handle = handle
+        return self._show
+
+    def send(self, status: int, first: int, second: int) -> None:
+        """The pipe's `send`."""
+        if self._is_called_back or (self._holds_notes and status < SYSEX_START):
+            self.later(0, status, first, second)
+        elif (self.dispatcher.pressing and self._unasked is None) or not self._is_unasked(
+            status, first, second
+        ):
+            self._leave(status, first, second)
+        else:
+            self.later(0, status, first, second)
+
+    def later(self, ms: int, status: int, first: int, second: int) -> None:
+        self.dispatcher.check(status, first, second)
+        if status == SYSEX_START or not 0 <= ms <= _LONGEST_DELAY_MS:
+            raise ValueError("later takes a short message, and 0 to %d ms" % _LONGEST_DELAY_MS)
+        if not self.is_removed or (self._holds_notes and not (second and status & 0xF0 == NOTE_ON)):
+            self.schedule.add(ms, self, self.dispatcher.detour | status << 16 | first << 8 | second)
+
+    def cancel(self, status: int = 0, first: int = -1) -> None:
+        """Drop what it has sent `later`: all, or that with this status, and perhaps this first byte."""
+        if not status:
+            self.schedule.cancel(self, MESSAGE, MESSAGE)
+        elif first < 0:
+            self.schedule.cancel(self, status << 16, _STATUS_BITS)
+        else:
+            self.schedule.cancel(self, status << 16 | first << 8, _STATUS_BITS | 0x7F00)
+
+    def add_callback(self, callback: "Callable[[], None]") -> int:
+        """Returns the event that calls it."""
+        self._callbacks.append(callback)
+        return len(self._callbacks) - 1 << 16
+
+    def wake(self, event: int, ms: int) -> None:
+        """Set a timer, or with -1 clear it. One that is set while building starts with the slot."""
+        if ms > _LONGEST_DELAY_MS:
+            raise ValueError("a timer takes at most %d ms" % _LONGEST_DELAY_MS)
+        self.schedule.cancel(self, event, _STATUS_BITS)
+        if not self.step.past:
+            self._first_wakes[event] = ms
+        elif ms >= 0 and self.in_use:
+            self.schedule.add(ms or 1, self, event)
+
+    def use(self, in_use: bool) -> None:
+        """Its chain comes into use, or goes out of it."""
+        self.in_use = in_use
+        self._linger(None if in_use else self.source)
+        if in_use:
+            for event in self._first_wakes:
+                self.wake(event, self._first_wakes[event])
+        else:
+            if self._callbacks:
+                self.schedule.cancel(self, 0, MESSAGE)
+            self.wind_down()
+
+    def wind_down(self) -> None:
+        """Out of use, it may finish what it has scheduled, and see its keys go up. Then its notes end."""
+        if not (self._holds_notes and self.keys) and (self.is_removed or not self.scheduled):
+            self.schedule.end(self)
+
+    def play(self, event: int) -> None:
+        """The schedule's turn for one of its events."""
+        dispatcher = self.dispatcher
+        self.traffic.sender = self
+        status, first, second = event >> 16 & 0xFF, event >> 8 & 0x7F, event & 0x7F
+        if not event & MESSAGE:
+            self._call_back(self._callbacks[status])
+        else:
+            dispatcher.first_detour = event & DETOUR_BITS
+            dispatcher.play(self, self.after, status, first, second)
+            dispatcher.first_detour = 0
+        if not self.in_use:
+            self.wind_down()
+
+    def release_own_notes(self) -> None:
+        self.traffic.sender = self
+        each_key(self.held, PlayingPipe._release, self)
+        if not self.keys:
+            self._linger(None)
+
+    def _linger(self, source: "KeyHolder | None") -> None:
+        """While it winds down, its source's new notes are remembered too, so that its own cannot end them."""
+        if self._lingers_on is not None:
+            self._lingers_on.remembered -= 1
+        self._lingers_on = source
+        if source is not None:
+            source.remembered += 1
+
+    def _show(self, status: int, first: int, second: int) -> None:
+        if status >= SYSEX_START or self._admit(self, status, first, second):
+            self._handle(status, first, second)
+
+    def _call_back(self, callback: "Callable[[], None]") -> None:
+        self._is_called_back = True
+        self.dispatcher.detour = 0
+        try:
+            if self.step.pipes:  # else the pipe has failed
+                callback()
+        except (Exception, SystemExit) as error:
+            self.dispatcher.on_fault(self.step, error)
+        finally:
+            self._is_called_back = False
+
+    def _release(self, channel: int, key: int) -> None:
+        release = release_of(key)
+        self.dispatcher.play(self, self.after, release >> 16 | channel, release >> 8 & 0x7F, release & 0x7F)
+
+    def _is_unasked(self, status: int, note: int, velocity: int) -> bool:
+        """Whether this is the press of a note that no key asked for, or the release of one."""
+        self.dispatcher.check(status, note, velocity)
+        if status >= POLY_PRESSURE:
+            return False
+        bit = 1 << (status & 15)
+        if velocity and status >= NOTE_ON:
+            if self.dispatcher.pressing:
+                return False
+            self._unasked = self._unasked or new_key_set()
+            self._unasked[note] |= bit
+            return True
+        if self._unasked is None or not self._unasked[note] & bit:
+            return False
+        self._unasked[note] ^= bit
+        return True

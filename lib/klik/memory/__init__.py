@@ -1,0 +1,156 @@
+"""All that knows about the heap.
+
+A Pico 2 is `ROOMY`: it loads most code at the start, and keeps it. A Pico cannot hold all of the firmware
+at once. There, a feature's code is loaded when it is first used, by an import inside a function, and
+`make_room` unloads the code that keeps no state. `modules` lists both.
+"""
+
+import gc
+import sys
+
+from micropython import const
+
+from klik.memory.modules import KEPT, UNLOADED
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+    from typing import Any, TypeVar
+
+    Result = TypeVar("Result")
+    Task = Generator[None, None, None]
+    """Long work in short steps. Wherever it yields, MIDI may flow before it goes on."""
+
+# Bytes of free heap.
+_ROOMY = const(250_000)  # at the start
+_SHORT = const(36_000)
+_TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
+_BESIDE_REMOTE_PORTS = const(10_000)  # for a second set of routes; half may lie in pieces too small to use
+_PER_REMOTE_PORT = const(2400)
+_PER_BUS_LINE = const(3200)
+
+_claimed: list[list[int]] = []
+
+
+def _unused() -> int:
+    return int(gc.mem_free()) if hasattr(gc, "mem_free") else 1 << 29  # on the desktop there is no end to it
+
+
+ROOMY = _unused() > _ROOMY
+
+
+def free() -> int:
+    """Bytes of heap, after a collection, which stops everything for some milliseconds."""
+    gc.collect()
+    return _unused()
+
+
+def load(name: str) -> "Any":
+    """A module that may have been unloaded. Where it has not, this is far quicker than an import."""
+    if name not in sys.modules:
+        with_room(__import__, name)
+    return sys.modules[name]
+
+
+def preload() -> None:
+    """Where there is room, load now what would otherwise be loaded while MIDI waits."""
+    if ROOMY:
+        from klik.memory.modules import PRELOADED
+
+        for name in PRELOADED:
+            load(name)
+
+
+def unload(name: str) -> None:
+    """Forget a module. Whoever still uses it may go on doing so."""
+    package, _, last = name.rpartition(".")
+    if sys.modules.pop(name, None) and hasattr(sys.modules.get(package), last):
+        delattr(sys.modules[package], last)
+
+
+def make_room() -> None:
+    if not ROOMY:
+        for name in list(sys.modules):
+            if name.startswith(UNLOADED) and not name.endswith(KEPT):
+                unload(name)
+        gc.collect()
+
+
+def unload_menu() -> None:
+    for name in () if ROOMY else ("klik.menu.home", "klik.menu.shell", "klik.menu"):
+        unload(name)
+
+
+def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
+    """Do work that may be tried twice. If the heap runs out, make room and try again."""
+    try:
+        return work(*arguments)
+    except MemoryError:
+        pass
+    make_room()
+    return work(*arguments)
+
+
+def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
+    """As `with_room`."""
+    try:
+        yield from task(*arguments)
+        return
+    except MemoryError:
+        pass
+    make_room()
+    yield
+    yield from task(*arguments)
+
+
+def is_short() -> bool:
+    """Whether it is worth giving up what can be read again later."""
+    return not ROOMY and _has_less_than(_SHORT)
+
+
+def stays_editable() -> bool:
+    """Whether enough is left for a later change to take something out again."""
+    if _has_less_than(_TO_STAY_EDITABLE):
+        make_room()
+    return not _has_less_than(_TO_STAY_EDITABLE)
+
+
+def require_spare() -> None:
+    """Raise MemoryError unless a little is left, as what fits must leave room for the console."""
+    with_room(lambda: [bytes(500) for _ in range(4)])
+
+
+def remote_ports_that_fit(bus_lines: int = 0) -> int:
+    """For how many more cables of the bridge or jacks of the bus there is room."""
+    make_room()
+    return max(0, (_unused() - _BESIDE_REMOTE_PORTS - _PER_BUS_LINE * bus_lines) // _PER_REMOTE_PORT)
+
+
+def grow_heap() -> None:
+    """Call it first of all. Left to itself, the heap grows in steps, with many collections before each."""
+    _claim(330_000 if ROOMY else 110_000)
+
+
+def finish_heap() -> None:
+    """Call it once the ports are open. A Pico's last 33 KB lie in two pieces, of which `free` counts one."""
+    if not ROOMY:
+        _claim(16_800, 16_800)
+
+
+def _has_less_than(size: int) -> bool:
+    return _unused() < size and free() < size  # the first test spares a collection where it can
+
+
+def _claim(*sizes: int) -> None:
+    """Have the heap take pieces of these sizes from the free RAM, and keep them."""
+    pieces = []
+    try:
+        for size in sizes:
+            pieces.append([0] * (size // 4))
+    except MemoryError:
+        pass
+    for piece in pieces:
+        del piece[24:]
+        for _ in range(12):  # each halves the list's room where it is, and so it keeps that piece
+            piece.pop()
+    _claimed.extend(pieces)

@@ -1,0 +1,37 @@
+"""Which code is loaded ahead of its use, and which may be unloaded."""
+
+PRELOADED = (
+    "klik.engine.planning.slot_routes",
+    "klik.engine.planning.tables",
+    "klik.engine.dispatch.dispatcher",
+    "klik.engine.slots.playing_pipe",
+    "klik.plugins.declaration",
+    "klik.plugins.files",
+    "klik.sysex.session",
+    "klik.sysex.commands",
+)
+"""On a Pico 2. The rest is seldom used, and loads in a few milliseconds."""
+
+UNLOADED = (
+    "klik.app.hardware",
+    "klik.app.identity",
+    "klik.app.start",
+    "klik.app.stored_settings",
+    "klik.device.changes",
+    "klik.drivers.pio_programs",
+    "klik.engine.planning",
+    "klik.memory.modules",
+    "klik.menu.",
+    "klik.midi.words",
+    "klik.plugins.files",
+    "klik.plugins.inspection",
+    "klik.plugins.wording",
+    "klik.settings.",
+    "klik.sysex.",
+    "klik.text.encodings",
+    "klik.text.spelling",
+)
+"""On a Pico, by the start of its name."""
+
+KEPT = ("menu.home", "menu.shell", "settings.model", "sysex.protocol", "sysex.reader", "sysex.session")
+"""Of that, what stays, as it keeps state or is held by what does."""

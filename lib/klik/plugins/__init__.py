@@ -1,0 +1,1 @@
+"""Finds the files in pipes/, runs them, and reads what they declare."""

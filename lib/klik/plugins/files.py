@@ -1,0 +1,45 @@
+"""Runs a pipe's file."""
+
+from binascii import crc32
+
+from klik import memory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def source_of(path: str) -> bytes:
+    """As UTF-8, however the editor saved it."""
+    return _as_utf_8(_read(path))
+
+
+def run(path: str) -> "dict[str, Any]":
+    """The names that the file defines.
+
+    Compiling stops MIDI for long. So `klik install` leaves a compiled copy of each pipe, named after the
+    checksum of its source, which serves until the file is edited.
+    """
+    name, data = path.rpartition("/")[2][:-3].lower(), _read(path)
+    copy = "klik.compiled.%s_%08x" % (name, crc32(data))
+    try:
+        names: dict[str, Any] = __import__(copy, None, None, ("ID",)).__dict__
+    except ImportError:
+        names = {"__name__": name}
+        exec(compile(_as_utf_8(data), path, "exec"), names)
+    finally:
+        memory.unload(copy)
+    return names
+
+
+def _read(path: str) -> bytes:
+    with open(path, "rb") as file:
+        return file.read()
+
+
+def _as_utf_8(source: bytes) -> bytes:
+    if source[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        from klik.text.encodings import narrow
+
+        source = narrow(source)
+    return source[3:] if source.startswith(b"\xef\xbb\xbf") else source

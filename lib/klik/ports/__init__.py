@@ -1,1 +1,0 @@
-"""Port drivers: they move bytes between the hardware and the inlets and outlets."""

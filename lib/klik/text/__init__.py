@@ -1,0 +1,1 @@
+"""Helps with what people type: its encoding, its spelling and its mistakes."""

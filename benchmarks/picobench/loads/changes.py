@@ -40,7 +40,7 @@ _KEYS = {
     "attaching a slot": ["4\r2\r\r1"],
     "filling a slot": ["p\r1\r" + "".join(f"add {words}\r" for words in EIGHT_PIPES[1:])],
     "a clock": ["v\r1\rjack4\r", "c\r1\r\r\ron\r\r"],
-    "thru": ["6\r1\rjack2\r\r\ron"],
+    "thru": ["6\r1\rjack2\r\r\ron", "6\r1\r\r\r\roff"],  # left on, it would take jack1 from a silent host
     "the routing table": ["1"],
     "a dump": ["d"],
     "saving": ["s"],

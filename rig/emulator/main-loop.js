@@ -4,7 +4,8 @@ import { HeapWatch } from "./inspect/heap-watch.js";
 const STALL_NANOS = 3e6;
 const LONGEST_IDLE_PASS_NANOS = 600e3;
 const LEAST_RUN_NANOS = 60e3;
-const LONGEST_PAUSE_NANOS = 3e6;
+/** Any longer, and the firmware would take itself for overloaded, and put other work off. */
+const LONGEST_PAUSE_NANOS = 1e6;
 const HEAP_LOOK_NANOS = 1e6;
 const LONG_IDLE_NANOS = 500e6;
 const LONG_IDLE_PAUSE_NANOS = 16e6;

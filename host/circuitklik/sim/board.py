@@ -236,6 +236,7 @@ class Board:
                 self.print(f"Running in safe mode ({chip.safe_mode})! Not running saved code.\n")
             self.state = State.DONE
             self._await_reload(chip)
+            chip.run_reason = "REPL_RELOAD" if self._reload_at is None else "AUTO_RELOAD"
 
     def _run(self, chip: Chip, script: str) -> None:
         if self.kind.has_alarm:

@@ -6,7 +6,7 @@ import usb_midi
 
 from klik import NAME
 from klik.app.identity import IDENTITY, checksum, has_saved_changes, identity_in
-from klik.app.recovery import USB_MARK, memory
+from klik.app.recovery import USB_MARK, remember
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def set_up_usb() -> None:
         in_jack_name=in_name or product + " In",
         out_jack_name=out_name or product + " Out",
     )
-    memory[USB_MARK : USB_MARK + 2] = checksum(identity)
+    remember(USB_MARK, checksum(identity))
 
 
 def _file_may_name_it() -> bool:

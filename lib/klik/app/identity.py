@@ -4,7 +4,7 @@ from binascii import crc32
 
 import microcontroller
 
-from klik.app.recovery import USB_MARK, memory
+from klik.app.recovery import USB_MARK, recall
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def check_usb(settings: "Settings") -> None:
     """Say so if the host does not see the identity in these settings, as far as we can tell."""
     from klik import console
 
-    if bytes(memory[USB_MARK : USB_MARK + 2]) not in (checksum(identity_in(settings)), b"\0\0"):
+    if recall(USB_MARK) not in (checksum(identity_in(settings)), 0):
         console.say("The new USB name or ID needs a hard reset: unplug the board, and plug it in again.")
 
 
@@ -34,5 +34,5 @@ def identity_in(settings: "Settings") -> "list[Any]":
     return [None if settings.get(key) == settings.factory(key) else settings.get(key) for key in keys]
 
 
-def checksum(identity: "list[Any]") -> bytes:
-    return (crc32(repr(identity).encode()) % 0xFFFF + 1).to_bytes(2, "big")
+def checksum(identity: "list[Any]") -> int:
+    return crc32(repr(identity).encode()) % 0xFFFF + 1

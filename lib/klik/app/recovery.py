@@ -1,35 +1,71 @@
-"""Coming back by itself: the watchdog, and the few bytes of RAM that outlive a reset."""
+"""Coming back by itself: the watchdog, and the one word that outlives a reset."""
+
+import sys
 
 import microcontroller
+import supervisor
 from micropython import const
 
-try:
-    from alarm import sleep_memory
-except ImportError:
-    sleep_memory = bytearray(8)  # type: ignore[assignment]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
-memory = sleep_memory
-
-# Places in `memory`, which is blank after a power cut.
-OWN_PIPES = const(0)  # the user's pipes are running
-_ARMED = const(1)  # the firmware is running, and has not ended in an orderly way
-CRASHES = const(2)  # since it last ran well
-USB_MARK = const(3)  # two bytes: a checksum of the identity that boot.py set
+# The word's fields, as masks for `recall` and `remember`. A power cut and the RUN pin clear them all.
+USB_MARK = const(0xFFFF)  # a checksum of the identity that boot.py set
+CRASHES = const(0x30000)  # since it last ran well
+OWN_PIPES = const(0x40000)  # the user's pipes are running
+_ARMED = const(0x80000)  # the firmware is running, and has not ended in an orderly way
+USB_DETACHED = const(0x100000)  # set before USB is detached for separate ports, to be read after a hang
 
 _WATCHDOG_SECONDS = const(4)  # the host writing a flash sector stops us for 60 ms, a new slot for 600
 _HEALTHY_MS = const(60_000)
 
 
+def _find_word() -> "Any":
+    """The watchdog's scratch register 1: CircuitPython and the boot ROMs use the others."""
+    try:
+        if sys.platform.startswith("RP2"):
+            from memorymap import AddressRange
+
+            return AddressRange(start=0x40058010 if sys.platform == "RP2040" else 0x400D8010, length=4)
+        from alarm import sleep_memory
+
+        return sleep_memory
+    except (ImportError, ValueError):  # memorymap does not promise this address on an RP2350
+        return bytearray(4)
+
+
+_word = _find_word()
+CAN_REMEMBER = not isinstance(_word, bytearray)
+"""If not, every field is 0 at the start of boot.py, code.py and safemode.py."""
+
+
+def recall(field: int) -> int:
+    """This allocates, as `remember` does."""
+    return (int.from_bytes(_word[0:4], "little") & field) // (field & -field)
+
+
+def remember(field: int, value: int) -> None:
+    word = int.from_bytes(_word[0:4], "little") & ~field | value * (field & -field) & field
+    _word[0:4] = word.to_bytes(4, "little")
+
+
 class Watchdog:
     def __init__(self) -> None:
         hung = microcontroller.cpu.reset_reason == microcontroller.ResetReason.WATCHDOG
-        self.recovered = bool(memory[_ARMED]) and (hung or memory[CRASHES] > 0)
-        self.blames_pipes = self.recovered and bool(memory[OWN_PIPES])
+        self._crashes = recall(CRASHES)
+        if CAN_REMEMBER:
+            self.recovered = bool(recall(_ARMED) and (hung or self._crashes))
+            self.blames_pipes = self.recovered and bool(recall(OWN_PIPES))
+        else:  # the reason for the last reset outlasts a reload
+            self.recovered = hung and supervisor.runtime.run_reason == supervisor.RunReason.STARTUP
+            self.blames_pipes = self.recovered
         self._watchdog = None
         self._started = -1
 
     def arm(self, watchdog: bool, own_pipes: bool) -> None:
-        memory[OWN_PIPES], memory[_ARMED] = int(own_pipes), 1
+        remember(OWN_PIPES, own_pipes)
+        remember(_ARMED, True)
         timer = getattr(microcontroller, "watchdog", None)
         if watchdog and timer:
             from watchdog import WatchDogMode
@@ -39,7 +75,7 @@ class Watchdog:
             self._watchdog = timer
 
     def disarm(self) -> None:
-        memory[_ARMED] = 0
+        remember(_ARMED, False)
         if self._watchdog:
             self._watchdog.mode = None
             self._watchdog = None
@@ -52,5 +88,6 @@ class Watchdog:
         self.feed()
         if self._started < 0:
             self._started = now
-        elif memory[CRASHES] and (now - self._started) & 0x1FFFFFFF > _HEALTHY_MS:
-            memory[CRASHES] = 0
+        elif self._crashes and (now - self._started) & 0x1FFFFFFF > _HEALTHY_MS:
+            self._crashes = 0
+            remember(CRASHES, 0)

@@ -7,7 +7,7 @@ from micropython import const
 from supervisor import SafeModeReason as Reason
 from supervisor import runtime
 
-from klik.app.recovery import CRASHES, OWN_PIPES, memory
+from klik.app.recovery import CAN_REMEMBER, CRASHES, OWN_PIPES, recall, remember
 
 _MOST_CRASHES = const(3)
 
@@ -25,11 +25,11 @@ def leave_safe_mode() -> None:
         Reason.SDK_FATAL_ERROR,
     ):
         return
-    if runtime.safe_mode_reason == Reason.BROWNOUT:
-        memory[OWN_PIPES] = 0
+    if runtime.safe_mode_reason == Reason.BROWNOUT:  # other chips: an RP2040 or RP2350 just starts afresh
+        remember(OWN_PIPES, False)
         time.sleep(2)  # the supply may be coming back, and the count may not have outlived the dip
-    elif isinstance(memory, bytearray):
+    elif not CAN_REMEMBER:
         return  # with nowhere to count, a reset could loop
-    if memory[CRASHES] < _MOST_CRASHES:
-        memory[CRASHES] += 1
+    if recall(CRASHES) < _MOST_CRASHES:
+        remember(CRASHES, recall(CRASHES) + 1)
         microcontroller.reset()

@@ -51,7 +51,7 @@ def _read_settings(watchdog: "Watchdog", catalog: Catalog) -> "Generator[None, N
 
     if watchdog.recovered:
         console.say("CircuitKlik hung or crashed, and was reset by its watchdog or safemode.py.")
-    if watchdog.blames_pipes:
+    if watchdog.blames_pipes and catalog.own:
         names = ", ".join(catalog.own)
         console.say("Your own pipes (%s) are off until a file is saved or the power is cycled." % names)
         catalog.failures = dict.fromkeys(catalog.own, "it may have caused a reset")

@@ -10,15 +10,14 @@ NOTE = "90 3C 40"
 OWN_NAMES = '[usb]\nproduct = "Studio A"\nmanufacturer = "Me"\nvid = 0x1209\npid = 1\nin_name = "Keys"\n'
 
 
-@pytest.fixture
-def make_sim(make_sim):
-    """A Pico: what the firmware remembers across a reset lies in `alarm.sleep_memory`."""
-    return lambda **options: make_sim(board="pico", **options)
+@pytest.fixture(params=["pico", "pico2"])
+def make_sim(make_sim, request):
+    return lambda **options: make_sim(board=request.param, **options)
 
 
 def test_the_factory_identity_is_the_boards_own(sim):
     identity = sim.board.usb.identity
-    assert (identity["vid"], identity["pid"], identity["product"]) == (0x239A, 0x80F4, "CircuitKlik")
+    assert (identity["vid"], identity["pid"], identity["product"]) == (*sim.board.kind.usb_ids, "CircuitKlik")
     assert sim.board.usb.console.enabled
     assert sim.board.usb.data.enabled
 
@@ -82,7 +81,7 @@ BAD_FILES = {
 def test_no_file_stops_usb_or_midi(make_sim, name):
     sim = make_sim(settings=BAD_FILES[name])
     assert sim.board.usb.identity["product"] == "CircuitKlik"
-    assert sim.board.usb.identity["vid"] == 0x239A
+    assert sim.board.usb.identity["vid"] == sim.board.kind.usb_ids[0]
     assert sim.send(cable1=NOTE, jack2=NOTE) == {"jack1": NOTE, "cable2": NOTE}
 
 

@@ -15,10 +15,9 @@ HANGS = {
 }
 
 
-@pytest.fixture
-def make_sim(make_sim):
-    """A Pico: what the firmware remembers across a reset lies in `alarm.sleep_memory`."""
-    return lambda **options: make_sim(board="pico", **options)
+@pytest.fixture(params=["pico", "pico2"])
+def make_sim(make_sim, request):
+    return lambda **options: make_sim(board=request.param, **options)
 
 
 def hung(make_sim, source=HANGS["in a call"], **tables):
@@ -187,6 +186,43 @@ def test_a_minute_of_running_well_forgives_the_crashes_before(sim):
         crash(sim, "HARD_FAULT")
     sim.wait(61_000)
     assert crash(sim, "HARD_FAULT") == PASSED
+
+
+def refuse(**_):
+    raise ValueError("Address range not allowed")
+
+
+REFUSING = {"memorymap": lambda chip: {"AddressRange": refuse}}
+
+
+@pytest.mark.parametrize("hang", ["in a call", "when imported"])
+def test_with_no_registers_a_pipe_that_hangs_is_still_off_until_a_save(make_sim, hang):
+    sim = make_sim(settings=on_jack2("NOTECHG up 1", "MINE"), models=REFUSING)
+    sim.board.save("pipes/mine.py", HANGS[hang].encode())
+    sim.play("jack2", NOTE, 6000)
+    sim.wait(15_000)
+    assert sim.board.resets == ["POWER_ON", "WATCHDOG"]
+    assert "B0 7B 00" in sim.out()["jack1"]
+    assert sim.send("jack2", NOTE) == RAISED
+    sim.save("pipes/mine.py", plugin("send(status, first + 1, second)"))
+    sim.out()
+    assert sim.send("jack2", "90 3C 40") == {"cable2": "90 3E 40"}
+
+
+def test_with_no_registers_a_crash_cannot_become_a_loop_of_resets(make_sim):
+    sim = make_sim(models=REFUSING)
+    assert crash(sim, "HARD_FAULT") == {}
+    assert len(sim.board.resets) == 2
+
+
+def test_each_field_outlives_a_reset_and_leaves_the_others_alone(sim):
+    recovery = sim.module("klik.app.recovery")
+    mark = recovery.recall(recovery.USB_MARK)
+    recovery.remember(recovery.USB_DETACHED, True)
+    assert recovery.recall(recovery.USB_MARK) == mark != 0
+    crash(sim, "HARD_FAULT")
+    recovery = sim.module("klik.app.recovery")
+    assert (recovery.recall(recovery.USB_DETACHED), recovery.recall(recovery.CRASHES)) == (1, 1)
 
 
 GREEDY = {"pipes/greedy.py": plugin("pass", setup="raise MemoryError")}

@@ -127,6 +127,7 @@ class Chip:
         self.timeline = board.timeline
         self.reset_reason = reason
         self.safe_mode = safe_mode
+        self.run_reason = "STARTUP"
         self.next_run_mode = "NORMAL"
         self.autoreload = safe_mode == "NONE"
         self.interrupts_on = True

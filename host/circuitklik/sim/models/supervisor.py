@@ -17,6 +17,7 @@ SafeModeReason = Enum(
     NO_CIRCUITPY NO_HEAP PROGRAMMATIC SDK_FATAL_ERROR STACK_OVERFLOW USB_BOOT_DEVICE_NOT_INTERFACE_ZERO
     USB_TOO_MANY_ENDPOINTS USB_TOO_MANY_INTERFACE_NAMES USER WATCHDOG""",
 )
+RunReason = Enum("RunReason", "STARTUP AUTO_RELOAD SUPERVISOR_RELOAD REPL_RELOAD")
 
 
 class Runtime:
@@ -39,6 +40,10 @@ class Runtime:
     def serial_bytes_available(self) -> int:
         self._chip.poll()
         return len(self._chip.board.usb.console.to_board)
+
+    @property
+    def run_reason(self) -> RunReason:
+        return RunReason[self._chip.run_reason]
 
     @property
     def safe_mode_reason(self) -> SafeModeReason:
@@ -77,6 +82,7 @@ def supervisor(chip: Chip) -> dict[str, object]:
             chip.board.usb.identity.update(numbers)
 
     return {
+        "RunReason": RunReason,
         "SafeModeReason": SafeModeReason,
         "reload": reload,
         "runtime": Runtime(chip),

@@ -76,6 +76,7 @@ class Synths:
 
     def __init__(self):
         self.sounding = set()
+        self.away_from_rest = set()  # the same, for each pedal and wheel
         self.presses = 0
         self.stray_pressure = []  # on notes that have never sounded there
         self._sounded = set()
@@ -89,7 +90,13 @@ class Synths:
 
     def _hear(self, port, status, first=0, second=0):
         kind, channel = status & 0xF0, status & 15
-        if kind in (0x80, 0x90):
+        if kind in (0xD0, 0xE0) or (kind == 0xB0 and first in (64, 66, 67, 69)):
+            at_rest = {0xB0: second == 0, 0xD0: first == 0, 0xE0: (first, second) == (0, 64)}[kind]
+            control = port, channel, first if kind == 0xB0 else kind
+            (self.away_from_rest.discard if at_rest else self.away_from_rest.add)(control)
+        if kind == 0xB0 and first in (120, 123):
+            self.sounding -= {key for key in self.sounding if key[:2] == (port, channel) and key[2] != PEDAL}
+        elif kind in (0x80, 0x90):
             self._set((port, channel, first), kind == 0x90 and second > 0)
         elif kind == 0xB0 and first == 64:
             self._set((port, channel, PEDAL), second > 63)

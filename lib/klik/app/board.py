@@ -5,6 +5,7 @@ import usb_cdc
 from supervisor import runtime
 
 from klik import console, memory
+from klik.drivers import pins
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,6 +31,9 @@ class Board:
     def show_activity(self, active: bool) -> None:
         if self.light is not None:
             self.light(active)
+
+    def open_switch(self, pin: str) -> "Callable[[], bool]":
+        return pins.switch(pin)
 
     def describe_drivers(self) -> list[str]:
         return [line for driver in self._drivers.all for line in driver.status()]

@@ -27,6 +27,8 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
     catalog.keep_only(device.router.plan.pipe_names())
     if after_a_crash:
         device.panic()
+    if device.router.plan.scene_changer:
+        device.router.plan.scene_changer.send()
     if device.thru:
         device.thru.poll(device.jobs.now)
 

@@ -10,6 +10,7 @@ from klik.ticks import WRAP, since
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any, Protocol
 
     from klik.device.saver import Saver
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
         def is_plugged_in(self) -> bool: ...
         def show_activity(self, active: bool) -> None: ...
+        def open_switch(self, pin: str) -> Callable[[], bool]: ...
         def describe_drivers(self) -> list[str]: ...
         def check_usb(self, settings: Settings) -> None: ...
         def open_menu(self, device: "Device") -> Task: ...
@@ -66,7 +68,12 @@ class Device:
         """Work the routes out anew."""
         from klik.engine.planning.rebuild import rebuild
 
-        return rebuild(self.router, self.settings)
+        return rebuild(self.router, self.settings, self.clocks, self.board.open_switch)
+
+    def choose_scene(self, scene: int) -> None:
+        """One that is not there does nothing."""
+        if self.router.plan.scene_changer:
+            self.router.plan.scene_changer.choose(scene)
 
     def saver(self) -> "Saver":
         if not self._saver:

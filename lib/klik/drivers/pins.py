@@ -25,3 +25,11 @@ def light(name: str) -> "Callable[[bool], None]":
         pin.value = on
 
     return switch
+
+
+def switch(name: str) -> "Callable[[], bool]":
+    """A function that says whether a switch from the pin to ground is closed."""
+    pin = digitalio.DigitalInOut(find(name))
+    pin.switch_to_input(digitalio.Pull.UP)
+    microcontroller.delay_us(100)  # for the pull-up to charge a long cable
+    return lambda: not pin.value

@@ -3,6 +3,7 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from klik.engine.dispatch.dispatcher import Dispatcher
     from klik.engine.jobs import Jobs
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from klik.engine.ports.port import Ports
     from klik.engine.ports.route import Route, Step
     from klik.engine.slots.chain import Chain, Entry
+    from klik.engine.slots.controlled import LiveValues
     from klik.settings.fields import PipeEntry
 
 
@@ -32,13 +34,17 @@ class Plan:
         self.scenes: dict[int, list[Routing]] = {}  # with thru off, and if it can be on, with that
         self.chains: list[Chain] = []
         self.entries: dict[PipeEntry, Entry | None] = {}  # each pipe of a slot, loaded and checked
+        self.live_values: dict[
+            tuple[int, int, PipeEntry], LiveValues
+        ] = {}  # by slot and place, if controlled
+        self.scene_changer: Any = None  # a `klik.engine.live.scenes.Scenes`, with scenes or controls
 
     def size(self) -> int:
         """How many pipes are built."""
         return sum(chain.size() for chain in self.chains)
 
     def pipe_names(self) -> set[str]:
-        return {written[0] for written in self.entries}
+        return {written[0] for written in self.entries} | {key[2][0] for key in self.live_values}
 
 
 class Router:
@@ -46,14 +52,15 @@ class Router:
         self, ports: "Ports", jobs: "Jobs", on_fault: "Callable[[Step, BaseException], None]"
     ) -> None:
         """`on_fault` is told when a step's pipes raise."""
-        self.ports = ports
+        self.ports, self.jobs = ports, jobs
         self.plan = Plan()
         self.routing = Routing()  # in force
         self.dispatcher: Dispatcher | None = None  # plain routes need none until they change under a held key
         self.bridged = False
         self.scene = 1
         self.thru = self.can_thru = False
-        self._jobs, self._on_fault = jobs, on_fault
+        self.switches: dict[str, Any] = {}  # each `klik.engine.live.sources.Switch`, by its pin
+        self._on_fault = on_fault
 
     def choose(self, scene: int, thru: bool) -> None:
         """Put a routing in force. It allocates nothing. Held keys are released where they were pressed."""
@@ -81,7 +88,7 @@ class Router:
         if self.dispatcher is None:
             from klik.engine.dispatch.dispatcher import Dispatcher
 
-            self.dispatcher = Dispatcher(self.ports.traffic, self._jobs, self._on_fault)
+            self.dispatcher = Dispatcher(self.ports.traffic, self.jobs, self._on_fault)
         return self.dispatcher
 
     def release_all(self) -> None:

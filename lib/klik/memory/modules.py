@@ -20,6 +20,7 @@ UNLOADED = (
     "klik.device.changes",
     "klik.drivers.pio_programs",
     "klik.engine.planning",
+    "klik.engine.slots.context",
     "klik.memory.modules",
     "klik.menu.",
     "klik.midi.words",

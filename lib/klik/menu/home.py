@@ -25,6 +25,8 @@ _PAGES = (
     ("456v", "klik.menu.routes", "routes"),
     ("n", "klik.menu.routes", "channels"),
     ("p", "klik.menu.slots", "slots"),
+    ("g", "klik.menu.live", "scenes"),
+    ("l", "klik.menu.live", "controls"),
     ("sex", "klik.menu.store", "store"),
     ("f/rz", "klik.menu.resets", "reset"),
 )

@@ -18,8 +18,9 @@ t all as settings.toml   v virtual routing        q quit
 d all as a sysex dump    p slots and pipes        x abort: undo, and quit
 ? these keys             n channel map            z bootloader
                          c clocks
-k panic: all notes off   8 bus on or off
-                         9 bus device ID
+Play                     l controls
+g go to a scene          8 bus on or off
+k panic: all notes off   9 bus device ID
 
 Type a key, then Enter. A change plays at once, and lasts once it is saved.
 At a question, Enter alone keeps the value in [ ], or goes back."""

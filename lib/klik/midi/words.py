@@ -27,6 +27,17 @@ def note_name(note: int) -> str:
     return NOTE_NAMES[note % 12] + str(note // 12 - 1)
 
 
+def note_number(word: str) -> int:
+    """`c4`, `f#3`, `bb2` or `60`, in lower case; -1 for anything else."""
+    shift = {"#": 1, "\u266f": 1, "b": -1, "\u266d": -1}.get(word[1:2], 0)
+    try:
+        if word.isdigit():
+            return int(word)
+        return "c d ef g a b".index(word[0]) + shift + 12 * (int(word[2 if shift else 1 :]) + 1)
+    except (ValueError, IndexError):
+        return -1
+
+
 def describe(status: int, first: int = 0, second: int = 0) -> str:
     if status < 0xF0:
         return "ch %d %s" % ((status & 15) + 1, _channel_message(status & 0xF0, first, second))

@@ -5,7 +5,7 @@ from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
     from klik.pipe import Context, Send
@@ -27,6 +27,7 @@ class Pipe:
         self.module = module = run(name)
         self.id: int = module.get("ID", -1)
         self._parameters: tuple[Number, ...] | None = module.get("PARAMETERS", ())
+        self._has_modes = any(isinstance(each, Modes) for each in self._parameters or ())
         self.has_context = bool(module.get("CONTEXT"))
         self.holds_notes = bool(module.get("HOLDS_NOTES"))
         # Our pipes that send at most one message for each may call the next pipe directly.
@@ -84,7 +85,18 @@ class Pipe:
         self.check(stored)
         return tuple(stored[: width_of(self.parameters())])
 
-    def handles(self, values: "Values") -> int:
+    def accepts(self, values: "Sequence[Any]", moved: int) -> bool:
+        """Whether values go together, after a control has moved one of them; -1 stands for any."""
+        try:
+            if moved < 0 or self._has_modes:
+                self.check(bytes(values))
+            elif "check" in self.module:
+                self.module["check"](*values)
+        except (Exception, SystemExit):
+            return False
+        return True
+
+    def handles(self, values: "Sequence[Any]") -> int:
         return int(self._declared("HANDLES", values)) & EVERYTHING
 
     def goes_by(self, values: "Values") -> int:
@@ -110,7 +122,7 @@ class Pipe:
     def fail(self, error: BaseException) -> None:
         self._fail(self.name, error)
 
-    def _declared(self, name: str, values: "Values") -> "Any":
+    def _declared(self, name: str, values: "Sequence[Any]") -> "Any":
         declared = self.module.get(name)
         return declared(*values) if callable(declared) else declared
 

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from klik.settings.fields import PipeEntry
     from klik.settings.model import Settings
 
-_TABLES = "usb sysex device bus host cable# jack# virtual# thru thru# channel# clock# slot#"
+_TABLES = (
+    "usb sysex device bus host cable# jack# virtual# thru thru# channel# clock# slot# scenes scene# control#"
+)
 
 
 def lines(settings: "Settings") -> "Iterator[str]":
@@ -27,6 +29,13 @@ def lines(settings: "Settings") -> "Iterator[str]":
             table = schema.key_of(kind, number)
             exists = not is_port or settings.exists(KIND_NAMES.index(kind[:-1]) << 4 | number - 1)
             heading = "[%s]" % table
+            overlay = settings.overlays.get(number) if kind == "scene#" else None
+            if overlay is not None:  # a heading is enough to make a scene
+                yield ""
+                yield heading
+                heading = ""
+            elif kind == "scene#":
+                continue
             for pattern in patterns:
                 key, name = schema.key_of(pattern, number), pattern[len(kind) + 1 :]
                 is_route = exists and pattern in ("cable#.to", "jack#.to")
@@ -52,6 +61,19 @@ def lines(settings: "Settings") -> "Iterator[str]":
                     )
                 if usable is not None:
                     yield "%s = %s" % (name, written(settings, key, usable))
+            if overlay:
+                yield from _overlay(settings, table, overlay)
+
+
+def _overlay(settings: "Settings", scene: str, overlay: "dict[str, Any]") -> "Iterator[str]":
+    heading = ""
+    for key in sorted(overlay):
+        table, _, name = key.partition(".")
+        if table != heading:
+            heading = table
+            yield ""
+            yield "[%s.%s]" % (scene, table)
+        yield "%s = %s" % (name, written(settings, key, overlay[key]))
 
 
 def written(settings: "Settings", key: str, value: "Any") -> str:

@@ -198,6 +198,43 @@ class PipeText(Field):
         return ("bypass " * bypassed + name + " " + values).strip()
 
 
+class Name(Field):
+    """Any text: it never leaves the console and the editor."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def read(self, raw: "Any") -> str:
+        if not isinstance(raw, str) or len(raw) > self._most:
+            raise Mistake("write at most %d characters, in quotes" % self._most)
+        return raw
+
+
+class LiveWords(Field):
+    """A control's source or target, or what a scene sends: see `klik.settings.live`."""
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+
+    def read(self, raw: "Any") -> str:
+        from klik.settings.live import tidied
+
+        is_none = self._kind != "sent" and str(raw).strip().lower() in ("", "none")
+        return "" if is_none else tidied(self._kind, str(raw))
+
+
+class Ends(Field):
+    """Two values of a parameter, kept as the words that its pipe reads."""
+
+    def read(self, raw: "Any") -> tuple[str, ...]:
+        if not isinstance(raw, list) or len(raw) not in (0, 2):
+            raise Mistake("write the values at 0 and at 127, like [0, 12]")
+        return tuple(("%.1f" % end if isinstance(end, float) else str(end)).strip().lower() for end in raw)
+
+    def plain(self, value: tuple[str, ...]) -> "list[int | str]":
+        return [int(end) if end[end.startswith("-") :].isdigit() else end for end in value]
+
+
 def field_of(key: str) -> Field:
     """The field for a setting's rule in the schema."""
     kind, *limits = schema.SETTINGS[schema.pattern_of(key)[0]][1]
@@ -212,6 +249,10 @@ _FIELDS: "dict[str, Any]" = {
     "tempo": Tempo,
     "word": OneOf,
     "text": Text,
+    "name": Name,
+    "live": LiveWords,
+    "sends": lambda most: Items(LiveWords("sent"), most),
+    "ends": Ends,
     "pin": Pin,
     "pins": lambda most: Items(Pin(), most),
     "pipes": lambda most: Items(PipeText(), most),

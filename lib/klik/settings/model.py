@@ -23,6 +23,7 @@ class Settings:
         self.catalog = catalog  # without one, pipes are kept as they were written
         self.file: dict[str, Any] = {}  # where it differs from the factory
         self.changes: dict[str, Any] = {}  # where they differ from the file
+        self.overlays: dict[int, dict[str, Any]] = {}  # what each scene of the file lays over all that
         self.marks: dict[int, int] = {}  # for each key in the file, by address: see `packing.mark_in_file`
         self.file_is_sound = False  # so a key that was not found is truly not there
         self.mistakes: list[str] = []
@@ -31,7 +32,7 @@ class Settings:
     def copy(self) -> "Settings":
         """The settings as they are now, whatever changes later."""
         copy = Settings(self.board_id, self.catalog)
-        copy.file, copy.changes = self.file, dict(self.changes)
+        copy.file, copy.changes, copy.overlays = self.file, dict(self.changes), self.overlays
         copy.count_ports()
         return copy
 
@@ -45,10 +46,18 @@ class Settings:
         return list(self.file) + list(self.changes)
 
     def scenes(self) -> list[int]:
-        return [1]
+        return sorted(set(self.overlays) | {1})
 
     def in_scene(self, scene: int) -> "Settings":
-        return self
+        if not self.overlays.get(scene):
+            return self
+        copy = self.copy()
+        copy.changes.update(self.overlays[scene])
+        return copy
+
+    def plays_live(self) -> bool:
+        """Whether there are scenes or controls."""
+        return bool(self.overlays) or any(key.startswith(("scene", "control")) for key in self.given_keys())
 
     def in_file(self, key: str) -> "Any":
         return self.file[key] if key in self.file else self.factory(key)
@@ -102,12 +111,12 @@ class Settings:
 
     def uses_slots(self) -> bool:
         """Whether an input may pass pipes or the channel map."""
-        keys = self.given_keys()
+        keys = self.given_keys() + [key for overlay in self.overlays.values() for key in overlay]
         has_pipes = any(key.endswith(".pipes") for key in keys) and any(key.endswith(".slot") for key in keys)
         return has_pipes or any(key.startswith("channel") for key in keys)
 
-    def clock_runs(self, number: int) -> bool:
-        return bool(self.get("clock%d.run" % number) or self.get("clock%d.mtc" % number))
-
     def pipe_names(self) -> set[str]:
         return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}
+
+    def clock_runs(self, number: int) -> bool:
+        return bool(self.get("clock%d.run" % number) or self.get("clock%d.mtc" % number))

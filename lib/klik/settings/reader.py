@@ -49,9 +49,14 @@ def read(
         add_saved()
     settings.count_ports()
     changes, settings.changes = settings.changes, {}
-    for key in list(settings.file):
+    live_keys = [key for key in settings.file if key.startswith(("scene", "control"))]
+    for key in [key for key in settings.file if key not in live_keys]:
         reader.check(key)
-    settings.changes = changes
+    reader.check_scenes()
+    settings.changes = changes  # a control may set a pipe that was added by sysex or menu
+    for key in sorted(live_keys, reverse=True):  # what a control sets comes before its range
+        reader.check(key)
+    reader.check_controls()
     for line, text in sorted(reader.mistakes):
         settings.mistakes.append("settings.toml line %d: %s" % (line, text))
     if reader.unnamed:
@@ -73,6 +78,8 @@ class Reader:
         settings = self.settings
         if key.startswith(self.wrong_table):
             return
+        if key.startswith("scene") and self._take_for_scene(key, raw, lines):
+            return
         try:
             if not _is_known(key, raw is None):
                 key = self._respelled(key, raw)
@@ -83,9 +90,7 @@ class Reader:
         if raw is None or not key:
             return
         try:
-            if key in self.lines:
-                raise Mistake("it is already set on line %d: remove one" % self.lines[key][0])
-            self.lines[key] = lines
+            self._note_lines(key, lines)
             address = schema.address_of(key)
             settings.marks[address] = UNREADABLE
             if isinstance(raw, Mistake):
@@ -113,14 +118,72 @@ class Reader:
             from klik.settings.packing import mark_of
 
             settings.marks[schema.address_of(key)] = mark_of(value)
-        if kind == "slot" and settings.catalog:
-            if pipes := settings.file.get(key):  # slots often have some in common, which then take RAM once
-                settings.file[key] = tuple([self._pipes.setdefault(pipe, pipe) for pipe in pipes])
-            for index, (name, _, _) in enumerate(value):
-                if not settings.catalog.has(name):
-                    missing = unknown(name, settings.catalog.names())
-                    missing.item = index
-                    self._note(key, missing, lines)
+        if kind == "slot":
+            self._check_pipes(key, settings.file, key, value)
+
+    def check_scenes(self) -> None:
+        for scene, overlay in self.settings.overlays.items():
+            from klik.settings.scenes import check
+
+            for key in list(overlay):
+                full_key, value = "scene%d.%s" % (scene, key), overlay[key]
+                try:
+                    check(self.settings, scene, key)
+                except Mistake as mistake:
+                    self._note(full_key, mistake, self.lines[full_key])
+                if key.endswith(".pipes"):
+                    self._check_pipes(full_key, overlay, key, value)
+
+    def check_controls(self) -> None:
+        """A control needs a source and something to set, though one may have been saved from the menu."""
+        firsts = {key.partition(".")[0]: key for key in sorted(self.lines) if key.startswith("control")}
+        for table, key in firsts.items():
+            for name, example in ("from", "jack1 channel 1 cc 20"), ("sets", "slot1 pipe 1 bypass"):
+                if table + "." + name not in self.lines and table + "." + name not in self.settings.changes:
+                    self._note(
+                        table, Mistake('it needs a line like %s = "%s"' % (name, example)), self.lines[key]
+                    )
+
+    def _check_pipes(self, full_key: str, values: "dict[str, Any]", key: str, written: "Any") -> None:
+        catalog = self.settings.catalog
+        if pipes := values.get(key):  # slots often have some in common, which then take RAM once
+            values[key] = tuple([self._pipes.setdefault(pipe, pipe) for pipe in pipes])
+        for index, (name, _, _) in enumerate(written):
+            if catalog and not catalog.has(name):
+                missing = unknown(name, catalog.names())
+                missing.item = index
+                self._note(full_key, missing, self.lines[full_key])
+
+    def _take_for_scene(self, key: str, raw: "Any", lines: list[int]) -> bool:
+        """Note that a scene is there. True if this is one of the tables that it lays over the file's."""
+        parts = key.split(".")
+        kind, scene = split_number(parts[0])
+        if kind != "scene" or not 0 < scene <= schema.NUMBERED[kind]:
+            return False
+        self.settings.overlays.setdefault(scene, {})
+        if len(parts) < (2 if raw is None else 3):
+            return False
+        from klik.settings.scenes import table_of, take
+
+        try:
+            table = table_of(parts[1])
+        except Mistake as mistake:
+            self.wrong_table = "%s.%s." % (parts[0], parts[1])
+            self._note("", mistake, lines)
+            return True
+        key = "scene%d.%s" % (scene, ".".join([table] + parts[2:]))
+        try:
+            if raw is not None:
+                self._note_lines(key, lines)
+                take(self.settings, scene, table, ".".join(parts[2:]), raw)
+        except Mistake as mistake:
+            self._note(key, mistake, lines)
+        return True
+
+    def _note_lines(self, key: str, lines: list[int]) -> None:
+        if key in self.lines:
+            raise Mistake("it is already set on line %d: remove one" % self.lines[key][0])
+        self.lines[key] = lines
 
     def _respelled(self, key: str, raw: "Any") -> str:
         """A key as the schema spells it; nothing for a heading, or for a key of CircuitPython's."""

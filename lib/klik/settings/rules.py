@@ -28,6 +28,9 @@ def require(settings: "Settings", port: int) -> None:
 
 def checked(settings: "Settings", key: str, value: "Any") -> "Any":
     """Apply the rules that depend on other settings, or on the pipes, to what is new in a value."""
+    if key.startswith(("scene", "control")):
+        _check_live(settings, key, value)
+        return value
     is_pipes = key.endswith(".pipes")
     if not is_pipes and (not key.endswith(".to") or key.startswith("channel")):
         return value
@@ -48,3 +51,23 @@ def checked(settings: "Settings", key: str, value: "Any") -> "Any":
             mistake.item = index
             raise
     return tuple(items)
+
+
+def _check_live(settings: "Settings", key: str, value: "Any") -> None:
+    from klik.settings.live import messages_of, source_of
+
+    table, _, name = key.partition(".")
+    if name == "send":
+        for text in value:
+            require(settings, messages_of(text)[0])
+    elif name in ("sets", "range"):
+        from klik.settings.controls import check_control
+
+        if sets := value if name == "sets" else settings.get(table + ".sets"):
+            check_control(settings, sets, value if name == "range" else ())
+    elif value and name not in ("name", "mode"):
+        source = source_of(value)
+        if not source.pin:
+            require(settings, source.port)
+        elif name == "select":
+            raise Mistake("a switch cannot name a scene: use it for next or previous, or as a scene's from")

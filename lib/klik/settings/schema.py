@@ -10,11 +10,22 @@ if TYPE_CHECKING:
     from typing import Any
 
 # How many numbered tables there are of each kind.
-NUMBERED = {"cable": 16, "jack": 16, "virtual": 8, "thru": 16, "slot": 8, "clock": 4, "channel": 16}
+NUMBERED = {
+    "cable": 16,
+    "jack": 16,
+    "virtual": 8,
+    "thru": 16,
+    "slot": 8,
+    "clock": 4,
+    "channel": 16,
+    "scene": 128,
+    "control": 32,
+}
 
 # A rule is a kind of value, then its limits. A number has its lowest, its highest and its step.
 _FLAG = ("flag",)
 _PIN = ("pin",)
+_SOURCE = ("live", "source")
 _SLOT = ("whole", 0, 8, 1)
 _USB_ID = ("whole", 0, 0xFFFF, 1)
 _ANY_PORTS = ("ports", CABLE, JACK, VIRTUAL)
@@ -67,6 +78,16 @@ SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "host.dm": (42, _PIN, "GP27"),
     "host.jacks": (43, ("whole", 1, 16, 1), 8),
     "host.firmware": (44, ("text", 0, 64), ""),
+    "scenes.select": (55, _SOURCE, ""),
+    "scenes.next": (56, _SOURCE, ""),
+    "scenes.previous": (57, _SOURCE, ""),
+    "scene#.name": (58, ("name", 40), ""),
+    "scene#.from": (59, _SOURCE, ""),
+    "scene#.send": (60, ("sends", 16), ()),
+    "control#.from": (61, _SOURCE, ""),
+    "control#.sets": (62, ("live", "target"), ""),
+    "control#.range": (63, ("ends",), ()),
+    "control#.mode": (64, ("word", "scale", "toggle", "up", "down"), "scale"),
 }
 
 _BY_NUMBER: "dict[str, tuple[Any, ...]]" = {
@@ -91,7 +112,10 @@ def pattern_of(key: str) -> tuple[str, int]:
     global _last
     if key != _last[0]:  # each string that is made costs a search of CircuitPython's table of names
         dot = key.find(".")
-        digits = key[dot - 1 - key[dot - 2].isdigit() : dot]
+        start = dot - 1
+        while key[start - 1].isdigit():
+            start -= 1
+        digits = key[start:dot]
         _last = key, (key.replace(digits, "#", 1), int(digits))
     return _last[1]
 

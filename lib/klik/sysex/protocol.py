@@ -30,6 +30,7 @@ ADDRESS = const(8)
 ALL = const(0x7F)
 NO_PIPE = const(0x7F)
 EXTRAS = const(0x60)  # our own function, for the settings that the original's cannot carry
+SCENE = const(0x20)  # one of the extras
 FRAME_RATES = ("24", "25", "29.97", "30")
 
 # Groups of settings that commands reset together.

@@ -17,7 +17,11 @@ from klik.sysex.protocol import (
     EXTRAS,
     GENERAL,
     HEADER,
+    LENGTH,
+    SCENE,
+    VALUE,
     Refusal,
+    need,
 )
 from klik.text.mistake import Mistake
 from klik.ticks import since
@@ -103,6 +107,11 @@ class Session(SlowJob):
         action = _OLDER_ACTIONS.get(body[3]) if older and len(body) == 4 else None
         if action is not None and (action != 9 or body.startswith(AVR_HEADER)):
             return (yield from self._act(action))
+        if body[3:5] == bytes((EXTRAS, SCENE)) and not older:
+            need(len(body) == 6, LENGTH)
+            need(body[5] + 1 in self._device.router.plan.scenes, VALUE)
+            self._device.choose_scene(body[5] + 1)
+            return DONE
         if (yield from self._set(body, older)):
             return DONE
         if body[3] == DUMP:

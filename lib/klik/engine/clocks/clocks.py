@@ -29,6 +29,9 @@ class Clocks(Job):
         self._codes: list[TimeCode | None] = [None] * 4
         self._started = [False] * 4  # a Start was sent, so a Stop is due
         self._pulses: list[Pulse] = []
+        self.tempos = [0] * 4  # in force, in tenths of a beat a minute
+        self._written = [0] * 4  # as the scene in force has them; a control may have moved them since
+        self._by_scene: dict[int, list[int]] = {}
         self._due = 0
         self._waited_at = -1
 
@@ -51,14 +54,33 @@ class Clocks(Job):
                 from klik.engine.clocks.time_code import TimeCode
 
                 self._codes[index] = TimeCode(self._router, index, rate)
+        keys = ["clock%d.bpm" % number for number in range(1, 5)]
+        usual, overlays = [self._settings.get(key) for key in keys], self._settings.overlays
+        self._by_scene = {
+            scene: [overlays.get(scene, {}).get(key, tempo) for key, tempo in zip(keys, usual)]
+            for scene in self._settings.scenes()
+        }
+        self.follow_scene()
         for index in range(4):  # after that import, which would hold up their first ticks
             if self._setting(index, "run"):
                 beat = self._beats[index] = self._beats[index] or Pulse(self._router, index)
                 if self._setting(index, "start_stop") and not self._started[index]:
                     self._started[index] = True
                     beat.send(START)
-                beat.set_period(_COUNTS_AT_A_TENTH_BPM, self._setting(index, "bpm"))
+                beat.set_period(_COUNTS_AT_A_TENTH_BPM, self.tempos[index])
         self._list_pulses()
+
+    def follow_scene(self) -> None:
+        tempos = self._by_scene.get(self._router.scene, self._written)
+        for index in range(4):
+            if tempos[index] != self._written[index]:
+                self._written[index] = tempos[index]
+                self.set_tempo(index, tempos[index])
+
+    def set_tempo(self, index: int, tenths: int) -> None:
+        self.tempos[index] = tenths
+        if beat := self._beats[index]:
+            beat.set_period(_COUNTS_AT_A_TENTH_BPM, tenths)
 
     def step(self, now: int) -> "int | None":
         if (now - self._due) & WRAP > WRAP >> 1:

@@ -61,7 +61,7 @@ class Dispatcher(StepRunner):
         self._aftertouch = -1
         self._silenced: tuple[Output, ...] = ()  # the last outputs that All Notes Off has reached...
         self._silenced_channels = 0  # ...and on which channels, as bits
-        self._showing: Player | None = None  # the pipe that is about to be shown a release
+        self.showing: Player | None = None  # the pipe that is about to be shown a release
 
     def need_schedule(self) -> "Schedule":
         if self.schedule is None:
@@ -95,8 +95,8 @@ class Dispatcher(StepRunner):
 
     def admit(self, pipe: "Player", status: int, first: int, second: int) -> bool:
         """Whether to show a channel message to a pipe that may keep keys. A press is remembered."""
-        if pipe is self._showing:
-            self._showing = None
+        if pipe is self.showing:
+            self.showing = None
             return True
         pipe.source = self._source
         pipe.channels |= 1 << (self.status & 15)
@@ -230,12 +230,12 @@ class Dispatcher(StepRunner):
         status = message >> 16 | channel
         pipe.keys -= 1
         for _ in range(held.leave_pipe(record)):
-            self._showing = pipe
+            self.showing = pipe
             self._run_without_key(
                 _NOTE_OFFS | _SUSTAIN_OFFS, pipe.step, status, message >> 8 & 0x7F, message & 0x7F
             )
-            self._showing = None
-        if not pipe.in_use:
+            self.showing = None
+        if pipe.is_winding_down:
             pipe.wind_down()
 
     def _deliver(self, outputs: "tuple[Output, ...]", status: int, first: int, second: int) -> None:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         """What this package needs of `klik.engine.slots.playing_pipe.PlayingPipe`, which describes it."""
 
         step: Step
-        in_use: bool
+        is_winding_down: bool
         source: KeyHolder | None
         channels: int
         keys: int

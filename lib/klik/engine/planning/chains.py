@@ -95,7 +95,7 @@ class ChainBuilder:
             if other.tables and other.slots[other.key[1]] == entries:
                 chain.tables = other.tables
                 return
-        if all(entry[0].suits_tables(entry[1]) for entry in entries):
+        if all(not live and pipe.suits_tables(values) for pipe, values, live in entries):
             try:
                 from klik.engine.planning.tables import work_out
 
@@ -108,12 +108,14 @@ class ChainBuilder:
         if slot in self._slots or not catalog:
             return self.entries_of(slot)
         entries = []
-        for written in self._settings.get("slot%d.pipes" % slot):
+        for index, written in enumerate(self._settings.get("slot%d.pipes" % slot)):
             name, _, bypassed = written
             if not bypassed and written not in checked:
                 checked[written] = self._old.entries.get(written) or _entry_of(catalog, slot, written)
                 yield
-            if (entry := checked.get(written)) and name not in catalog.failures:
+            live = self._new.live_values.get((slot, index, written))
+            entry = (live.pipe, live.written, live) if live else checked.get(written)
+            if entry and name not in catalog.failures:
                 entries.append(entry)
         self._slots[slot] = tuple(entries)
         return self._slots[slot]
@@ -123,7 +125,7 @@ def _entry_of(catalog: "Catalog", slot: int, written: "PipeEntry") -> "Entry | N
     pipe = catalog.load(written[0])
     catalog.kept.add(written[0])
     try:
-        return (pipe, pipe.values_of(written[1])) if pipe else None
+        return (pipe, pipe.values_of(written[1]), None) if pipe else None
     except Mistake as mistake:  # saved values may be older than the pipe's file
         console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))
         return None

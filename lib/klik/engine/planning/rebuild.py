@@ -6,37 +6,57 @@ from klik.midi.keys import NO_KEYS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import Any
 
+    from klik.engine.clocks.clocks import Clocks
     from klik.engine.planning.chains import ChainBuilder
     from klik.engine.router import Router, Routing
     from klik.memory import Task
     from klik.settings.model import Settings
 
 
-def rebuild(router: "Router", settings: "Settings") -> "Task":
-    """Until its last step, and if it raises, what was running still is."""
+def rebuild(
+    router: "Router",
+    settings: "Settings",
+    clocks: "Clocks | None",
+    switch_on: "Callable[[str], Callable[[], bool]]",
+) -> "Task":
+    """Until its last step, and if it raises, what was running still is. `switch_on` opens a pin's switch."""
     thru_jacks = [] if settings.is_follower else settings.thru_jacks()
-    old, new, builder = router.plan, Plan(), None
+    old, new, builder, live = router.plan, Plan(), None, None
     if thru_jacks or settings.uses_slots():
         dispatcher = router.need_dispatcher()
         yield
         from klik.engine.planning.chains import ChainBuilder
 
         builder = ChainBuilder(dispatcher, settings, old, new)
+    if old.scene_changer or settings.plays_live():
+        from klik.engine.planning.live import LivePlanner
+
+        live = LivePlanner(router, settings, clocks, new)
     known = _known_routes(router.routing)
     for scene in settings.scenes():
-        new.scenes[scene] = yield from _plan_scene(
-            router, settings.in_scene(scene), thru_jacks, known, builder
+        in_scene = settings.in_scene(scene)
+        if live:
+            yield from live.plan_controls(scene, in_scene)
+        planner = yield from _plan_scene(
+            router, in_scene, thru_jacks, known, builder, new.scenes.setdefault(scene, [])
         )
+        if live:
+            live.plan_sends(scene, planner.outputs_of)
+    if live:
+        yield from live.plan_sources()
+        live.open_switches(switch_on)
     used = {chain for routings in new.scenes.values() for routing in routings for chain in routing.chains}
     new.chains = [chain for chain in new.chains if chain in used]
     yield
-    if len(new.scenes) > 1 or any(port.input.held != NO_KEYS for port in router.ports.all):
+    if live or any(port.input.held != NO_KEYS for port in router.ports.all):
         router.need_dispatcher()
     router.plan = new
     router.choose(router.scene if router.scene in new.scenes else 1, router.thru)
+    if live:
+        live.commit()
     _remove_chains(router, [chain for chain in old.chains if chain not in used])
 
 
@@ -46,18 +66,19 @@ def _plan_scene(
     thru_jacks: list[int],
     known: "dict[Any, Any]",
     builder: "ChainBuilder | None",
-) -> "Generator[None, None, list[Routing]]":
+    routings: "list[Routing]",
+) -> "Generator[None, None, RoutePlanner]":
+    """Add the scene's routing with thru off, and if it can be on, with that."""
     if builder:
         from klik.engine.planning.slot_routes import SlotRoutePlanner
 
         yield from builder.turn_to(settings)
-    routings = []
     for jacks in ([], thru_jacks) if thru_jacks else (thru_jacks,):
         arguments = settings, router, jacks, known
         planner = SlotRoutePlanner(*arguments, builder=builder) if builder else RoutePlanner(*arguments)
         yield from planner.plan()
         routings.append(planner.routing)
-    return routings
+    return planner
 
 
 def _known_routes(routing: "Routing") -> "dict[Any, Any]":

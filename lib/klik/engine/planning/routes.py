@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from klik.engine.ports.output import Output
     from klik.engine.router import Router
     from klik.memory import Task
     from klik.settings.model import Settings
@@ -46,6 +47,10 @@ class RoutePlanner:
         for input, steps in firsts:
             self.routing.routes.append((input, self._route(steps)))
             yield
+
+    def outputs_of(self, port: int) -> "tuple[Output, ...]":
+        """Where a message for a jack or cable goes, as the cables are folded now."""
+        return self._to([port]).outputs
 
     def _build_chains(self) -> "Task":
         yield from ()  # plain routes have none

@@ -6,9 +6,11 @@ from klik.midi import KIND, KINDS, NOTE_ON, SYSEX_START
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from klik.engine.dispatch.dispatcher import Dispatcher
-    from klik.engine.planning.context import Context
     from klik.engine.slots.chain import Chain, Entries, Entry
+    from klik.engine.slots.context import Context
     from klik.engine.slots.playing_pipe import PlayingPipe
     from klik.memory import Task
     from klik.pipe import Send
@@ -26,11 +28,11 @@ class SlotBuilder:
         sends: list[Send] | None = None  # by kind, what a message does next
         for entry in reversed(entries):
             try:
-                if entry[0].is_simple:
+                if entry[0].is_simple and not entry[2]:
                     sends = self._join(entry, sends or self._exits(after))
                 else:
                     after, sends = _fill(Step(), sends, after) if sends else after, None
-                    after = self._own_step(entry, after)
+                    after = yield from self._own_step(entry, after)
             except MemoryError:
                 raise
             except (Exception, SystemExit) as error:
@@ -47,15 +49,15 @@ class SlotBuilder:
             start.past, start.branches = after, (after,)
 
     def _join(self, entry: "Entry", sends: "list[Send]") -> "list[Send]":
-        pipe, values = entry
+        pipe, values, _ = entry
         kinds = pipe.handles(values)
         nexts = [sends[kind] for kind in range(KINDS) if kinds >> kind & 1] or sends
         send = nexts[0] if nexts.count(nexts[0]) == len(nexts) else by_kind(tuple(sends))
         handle = pipe.build(send, self._context(pipe, None), values)
         return [handle if kinds >> kind & 1 else sends[kind] for kind in range(KINDS)]
 
-    def _own_step(self, entry: "Entry", after: Step) -> Step:
-        pipe, values = entry
+    def _own_step(self, entry: "Entry", after: Step) -> "Generator[None, None, Step]":
+        pipe, values, live = entry
         step, playing = Step(), None
         send = leave = self._dispatcher.exit_to(after)
         if pipe.may_play:
@@ -64,9 +66,18 @@ class SlotBuilder:
             playing = PlayingPipe(self._dispatcher, pipe, step, after)
             send = playing.send
         context = self._context(pipe, playing)
-        kinds, handle = pipe.handles(values), pipe.build(send, context, values)
+        handle: Send
+        if live:
+            from klik.engine.slots.controlled import ControlledPipe
+
+            controlled = ControlledPipe(live, context, leave, playing)
+            yield from controlled.plan_ahead()
+            self._chain.controlled.append(controlled)
+            kinds, handle = -1, controlled.handle  # every kind, as those that the pipe handles may change
+        else:
+            kinds, handle = pipe.handles(values), pipe.build(send, context, values)
+            handle = playing.wrap(handle) if playing else handle
         if playing:
-            handle = playing.wrap(handle)
             self._chain.playing.append(playing)
         sends = [handle if kinds >> kind & 1 else leave for kind in range(KINDS)]
         if context and context._sysex_reader:
@@ -77,7 +88,7 @@ class SlotBuilder:
     def _context(self, pipe: "Pipe", playing: "PlayingPipe | None") -> "Context | None":
         if not pipe.has_context:
             return None
-        from klik.engine.planning.context import Context
+        from klik.engine.slots.context import Context
 
         return Context(self._dispatcher, self._chain, self._running, playing, self._entry_velocity)
 

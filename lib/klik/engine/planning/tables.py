@@ -41,7 +41,7 @@ class _UnsuitableError(Exception):
 def work_out(entries: "Entries") -> "Generator[None, None, Tables | None]":
     kinds = [_Kind(status) for status in range(NOTE_OFF, SYSEX_START, 16)]
     try:
-        for pipe, values in entries:
+        for pipe, values, _ in entries:
             handled = [kind for kind in kinds if pipe.handles(values) >> KIND[kind.status] & 1]
             if handled:
                 probe, part = _Probe(), pipe.goes_by(values)

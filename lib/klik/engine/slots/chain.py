@@ -12,11 +12,14 @@ if TYPE_CHECKING:
     from typing import Any
 
     from klik.engine.ports.route import Tables
+    from klik.engine.slots.controlled import ControlledPipe, LiveValues
     from klik.engine.slots.playing_pipe import PlayingPipe
     from klik.pipe import Send
     from klik.plugins.declaration import Pipe
 
-    Entry = tuple[Pipe, tuple[Any, ...]]  # a pipe, and its values
+    Entry = tuple[
+        Pipe, tuple[Any, ...], LiveValues | None
+    ]  # a pipe, its values, and where controls have them
     Entries = tuple[Entry, ...]
 
 
@@ -30,6 +33,7 @@ class Chain:
         self.slots: dict[int, Entries] = {}  # what it was built from
         self.tables: Tables | None = None  # if they can stand for it
         self.playing: list[PlayingPipe] = []
+        self.controlled: list[ControlledPipe] = []
         self.unbuilt = [(self.start, slot, running, self.end)]  # slots, each with its first and its next step
 
     def size(self) -> int:

@@ -62,12 +62,15 @@ class SysexReader:
 
     blocks = 0  # it never holds a sender back
 
-    def __init__(self, pipe: "PlayingPipe", read: "Callable[[memoryview], None]") -> None:
-        self._pipe, self._read = pipe, read
+    def __init__(self, pipe: "PlayingPipe") -> None:
+        self._pipe = pipe
         self._buffer = bytearray(LONGEST)
         self._views = [memoryview(self._buffer)[:length] for length in range(LONGEST + 1)]
         self._length = 0  # while it is 0, a new sysex can be taken
-        self._event = pipe.add_callback(self._show)
+        self._event = 0
+
+    def show_to(self, read: "Callable[[memoryview], None]") -> None:
+        self._event = self._pipe.add_callback(lambda: read(self._views[self._length]))
 
     def listen_before(self, handle: "Send") -> "Send":
         """What stands in a step for the pipe's handling of an F0."""
@@ -104,6 +107,3 @@ class SysexReader:
 
     def count_drop(self) -> None:
         """A sysex that is too long to read is no loss."""
-
-    def _show(self) -> None:
-        self._read(self._views[self._length])

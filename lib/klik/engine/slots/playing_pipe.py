@@ -15,7 +15,7 @@ from klik.midi.keys import each_key, new_key_set, release_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
     from klik.engine.dispatch.dispatcher import Dispatcher
     from klik.midi.keys import KeySet
@@ -31,7 +31,7 @@ class PlayingPipe(KeyHolder):
         """`step` is the pipe's own, and `after` is where its messages go on."""
         super().__init__(dispatcher.traffic, new_key_set())
         self.step, self.after = step, after
-        self.in_use = False  # its chain is part of the routing in force
+        self.is_winding_down = False  # its own notes are to end once it has finished
         self.is_removed = False  # its chain is part of no routing any more
         self.is_ending = False  # its own notes are about to be ended
         self.source: KeyHolder | None = None  # that last played it...
@@ -48,7 +48,7 @@ class PlayingPipe(KeyHolder):
         self._unasked: KeySet | None = None  # notes that it pressed though no key was played
         self._callbacks: list[Callable[[], None]] = []
         self._first_wakes: dict[int, int] = {}  # by callback: ms from when it comes into use
-        self._is_called_back = False
+        self._is_routed = self._is_bypassed = self._in_use = self._is_called_back = False
         self._lingers_on: KeyHolder | None = None
 
     def wrap(self, handle: "Send") -> "Send":
@@ -95,14 +95,16 @@ class PlayingPipe(KeyHolder):
         self.schedule.cancel(self, event, _STATUS_BITS)
         if not self.step.past:
             self._first_wakes[event] = ms
-        elif ms >= 0 and self.in_use:
+        elif ms >= 0 and self._in_use:
             self.schedule.add(ms or 1, self, event)
 
-    def use(self, in_use: bool) -> None:
-        """Its chain comes into use, or goes out of it."""
-        self.in_use = in_use
-        self._linger(None if in_use else self.source)
-        if in_use:
+    def use(self, is_routed: bool) -> None:
+        """Its chain becomes part of the routing in force, or ceases to be."""
+        self._is_routed = is_routed
+        self._in_use = is_routed and not self._is_bypassed
+        self.is_winding_down = not self._in_use
+        self._linger(None if self._in_use else self.source)
+        if self._in_use:
             for event in self._first_wakes:
                 self.wake(event, self._first_wakes[event])
         else:
@@ -110,9 +112,21 @@ class PlayingPipe(KeyHolder):
                 self.schedule.cancel(self, 0, MESSAGE)
             self.wind_down()
 
+    def bypass(self, bypassed: bool) -> None:
+        if bypassed != self._is_bypassed:
+            self._is_bypassed = bypassed
+            self.use(self._is_routed)
+
+    def start_over(self) -> None:
+        """The pipe is about to be built anew, and will then know nothing of the notes that it has played."""
+        self.schedule.cancel(self, 0, MESSAGE)
+        self._callbacks.clear()
+        self.is_winding_down = True
+
     def wind_down(self) -> None:
-        """Out of use, it may finish what it has scheduled, and see its keys go up. Then its notes end."""
-        if not (self._holds_notes and self.keys) and (self.is_removed or not self.scheduled):
+        """It may finish what it has scheduled, and see its keys go up. Then its own notes end."""
+        waits_for_keys = self.keys and (self._holds_notes or self._in_use)
+        if not waits_for_keys and (self.is_removed or not self.scheduled):
             self.schedule.end(self)
 
     def play(self, event: int) -> None:
@@ -121,12 +135,12 @@ class PlayingPipe(KeyHolder):
         self.traffic.sender = self
         status, first, second = event >> 16 & 0xFF, event >> 8 & 0x7F, event & 0x7F
         if not event & MESSAGE:
-            self._call_back(self._callbacks[status])
+            self.call_back(self._callbacks[status], ())
         else:
             dispatcher.first_detour = event & DETOUR_BITS
             dispatcher.play(self, self.after, status, first, second)
             dispatcher.first_detour = 0
-        if not self.in_use:
+        if self.is_winding_down:
             self.wind_down()
 
     def release_own_notes(self) -> None:
@@ -134,6 +148,7 @@ class PlayingPipe(KeyHolder):
         each_key(self.held, PlayingPipe._release, self)
         if not self.keys:
             self._linger(None)
+            self.is_winding_down = not self._in_use
 
     def _linger(self, source: "KeyHolder | None") -> None:
         """While it winds down, its source's new notes are remembered too, so that its own cannot end them."""
@@ -147,12 +162,13 @@ class PlayingPipe(KeyHolder):
         if status >= SYSEX_START or self._admit(self, status, first, second):
             self._handle(status, first, second)
 
-    def _call_back(self, callback: "Callable[[], None]") -> None:
+    def call_back(self, callback: "Callable[..., None]", values: "Sequence[object]") -> None:
+        """Call a function of the pipe's outside of any message. What it sends is its own."""
         self._is_called_back = True
         self.dispatcher.detour = 0
         try:
             if self.step.pipes:  # else the pipe has failed
-                callback()
+                callback(*values)
         except (Exception, SystemExit) as error:
             self.dispatcher.on_fault(self.step, error)
         finally:

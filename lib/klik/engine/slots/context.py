@@ -8,12 +8,20 @@ from klik.midi.port_names import port_name, port_number
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Protocol
 
     from klik.engine.dispatch.dispatcher import Dispatcher
-    from klik.engine.slots.chain import Chain
     from klik.engine.slots.pipe_sysex import SysexReader
     from klik.engine.slots.playing_pipe import PlayingPipe
     from klik.pipe import Send
+
+    class Chain(Protocol):
+        """What a context needs of its `klik.engine.slots.chain.Chain`."""
+
+        key: tuple[tuple[int, ...], int, int]
+        end: Step
+        unbuilt: list[tuple[Step, int, int, Step]]
+        copies: list[tuple[Step, int | None, int]]
 
 
 class Context:
@@ -32,6 +40,8 @@ class Context:
         self._entry_velocity = entry_velocity
         self._sysex_reader: SysexReader | None = None
         self._on_change: Callable[..., None] | None = None
+        self._is_planned = False  # a controlled pipe is built again as it plays, and then gets no new steps
+        self._exits: dict[object, Send] = {}
 
     def later(self) -> "Callable[[int, int, int, int], None]":
         return self._need_playing().later
@@ -52,7 +62,8 @@ class Context:
     def read_sysex(self, read: "Callable[[memoryview], None]") -> None:
         from klik.engine.slots.pipe_sysex import SysexReader
 
-        self._sysex_reader = SysexReader(self._need_playing(), read)
+        self._sysex_reader = self._sysex_reader or SysexReader(self._need_playing())
+        self._sysex_reader.show_to(read)
 
     def on_change(self, change: "Callable[..., None]") -> None:
         self._on_change = change
@@ -65,10 +76,12 @@ class Context:
             raise ValueError("there is no slot %d" % slot)
         if self._running >> slot & 1:
             return send
-        start, after = Step(), Step()
-        after.pipes, after.past = (send,) * KINDS, self._chain.end
-        self._chain.unbuilt.append((start, slot, self._running, after))
-        return self._dispatcher.exit_to(start)
+        if self._is_new((slot, send)):
+            start, after = Step(), Step()
+            after.pipes, after.past = (send,) * KINDS, self._chain.end
+            self._chain.unbuilt.append((start, slot, self._running, after))
+            self._exits[slot, send] = self._dispatcher.exit_to(start)
+        return self._exits[slot, send]
 
     def is_input(self, name: str) -> bool:
         return port_name(self._chain.key[0][0]).replace("thru", "jack") == name
@@ -76,14 +89,17 @@ class Context:
     def copy_to(self, name: str = "") -> "Send":
         if name and port_number(name) < 0:
             raise ValueError("there is no port " + name)
-        step = Step()
-        self._chain.copies.append((step, port_number(name) if name else None, self._running))
-        return self._dispatcher.exit_to(step)
+        if self._is_new(name):
+            step = Step()
+            self._chain.copies.append((step, port_number(name) if name else None, self._running))
+            self._exits[name] = self._dispatcher.exit_to(step)
+        return self._exits[name]
 
     def detour(self, index: int, send: "Send") -> "Send":
         end, number = self._chain.end, (index & 15) + 1
         end.detours = end.detours or {}
-        end.detours.setdefault(number, Step())
+        if number not in end.detours and self._is_new(number):
+            end.detours[number] = Step()
         # One tuple, as a closure over more than two names allocates at every call.
         way = (self._dispatcher, number << DETOUR_SHIFT)
 
@@ -99,6 +115,11 @@ class Context:
         if not self._entry_velocity:
             self._entry_velocity.append(bytearray(1))
         return self._entry_velocity[0]
+
+    def _is_new(self, way: object) -> bool:
+        if self._is_planned and way not in self._exits:
+            raise LookupError
+        return way not in self._exits
 
     def _need_playing(self) -> "PlayingPipe":
         if self._playing is None:

@@ -1,0 +1,1 @@
+"""What a player changes while playing: scenes, and controls on pipes and tempos."""

@@ -1,0 +1,159 @@
+"""Works out what scenes and controls listen to, and what they then do."""
+
+from klik import console
+from klik.engine.live.controls import Bypass, Control, Parameter, Tempo
+from klik.engine.live.scenes import Scenes
+from klik.engine.live.sources import Button, MessageSources, Switch
+from klik.engine.slots.controlled import LiveValues
+from klik.midi import NOTE_ON, PROGRAM_CHANGE, SYSEX_START
+from klik.midi.port_names import CABLE, JACK
+from klik.settings.controls import reach_of
+from klik.settings.live import ANY_CHANNEL, BYPASS, messages_of, source_of, target_of
+from klik.text.mistake import Mistake
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from klik.engine.clocks.clocks import Clocks
+    from klik.engine.live.controls import Target
+    from klik.engine.live.scenes import Sent
+    from klik.engine.live.sources import Hear
+    from klik.engine.ports.output import Output
+    from klik.engine.router import Plan, Router
+    from klik.memory import Task
+    from klik.settings.controls import Reach
+    from klik.settings.live import Source
+    from klik.settings.model import Settings
+
+
+class LivePlanner:
+    """One is made for each change. Until `commit`, it leaves what is running untouched."""
+
+    def __init__(self, router: "Router", settings: "Settings", clocks: "Clocks | None", new: "Plan") -> None:
+        self._router, self._settings, self._clocks, self._new = router, settings, clocks, new
+        tables = {key.partition(".")[0] for key in settings.given_keys() if key.startswith("control")}
+        self._controls = {
+            table: Control(router, settings.get(table + ".mode"))
+            for table in sorted(tables)
+            if settings.get(table + ".from") and settings.get(table + ".sets")
+        }
+        self._sends: dict[int, list[Sent]] = {}
+        self._inputs: dict[int, MessageSources] = {}
+        self._pins: dict[str, list[Hear]] = {}
+
+    def plan_controls(self, scene: int, settings: "Settings") -> "Task":
+        """Before the scene's slots are built. A control does nothing in a scene that lacks what it sets."""
+        for table, control in self._controls.items():
+            sets = settings.get(table + ".sets")
+            try:
+                reach = reach_of(settings, sets, settings.get(table + ".range"))
+                if reach and (target := self._target(settings, sets, reach)):
+                    control.targets[scene] = target, reach.ends[0], reach.ends[1], reach.step
+            except Mistake:
+                pass
+            yield
+
+    def plan_sends(self, scene: int, outputs_of: "Callable[[int], tuple[Output, ...]]") -> None:
+        sends = self._sends[scene] = []
+        for text in self._settings.get("scene%d.send" % scene):
+            port, messages = messages_of(text)
+            for message in messages:
+                is_sysex = message[0] == SYSEX_START
+                packed = int.from_bytes((message[: 1 if is_sysex else 3] + b"\0\0")[:3], "big")
+                sends.append((outputs_of(port), packed, message[1:-1] if is_sysex else b""))
+
+    def plan_sources(self) -> "Task":
+        settings = self._settings
+        scenes = self._new.scene_changer = Scenes(self._router, self._clocks, self._sends)
+        if text := settings.get("scenes.select"):
+            self._listen_to_select(source_of(text), scenes)
+        self._listen_for_presses(settings.get("scenes.next"), scenes.next)
+        self._listen_for_presses(settings.get("scenes.previous"), scenes.previous)
+        for scene in self._sends:
+            self._listen_for_presses(settings.get("scene%d.from" % scene), scenes.chooser(scene))
+            yield
+        for table, control in self._controls.items():
+            if settings.get(table + ".mode") == "scale":
+                self._listen(source_of(settings.get(table + ".from")), control.scale)
+            else:
+                self._listen_for_presses(settings.get(table + ".from"), control.press)
+            yield
+
+    def open_switches(self, switch_on: "Callable[[str], Callable[[], bool]]") -> None:
+        """A pin, once opened, stays so."""
+        router = self._router
+        for pin in self._pins:
+            try:
+                if pin not in router.switches:
+                    router.switches[pin] = Switch(switch_on(pin))
+                    router.jobs.timed.append(router.switches[pin])
+            except (ValueError, RuntimeError) as error:
+                console.say_once(
+                    "The switch on %s is off: %s. Check its pin in settings.toml." % (pin, error)
+                )
+
+    def commit(self) -> None:
+        for port in self._router.ports.all:
+            sources = self._inputs.get(port.number)
+            port.input.offer(sources.statuses if sources else set(), sources.take if sources else None)
+        for pin, switch in self._router.switches.items():
+            switch.listeners = self._pins.get(pin, [])
+            switch.busy = pin in self._pins
+        followers = [pipe for chain in self._new.chains for pipe in chain.controlled]
+        for live in self._new.live_values.values():
+            live.followers = [pipe for pipe in followers if pipe.live is live]
+        for pipe in followers:
+            pipe.start()
+
+    def _target(self, settings: "Settings", sets: str, reach: "Reach") -> "Target | None":
+        slot, index, name = target_of(sets)
+        if not slot:
+            return Tempo(self._clocks, index, reach.values[0]) if self._clocks else None
+        written = settings.get("slot%d.pipes" % slot)[index]
+        key, kept = (slot, index, written), self._new.live_values
+        pipe = settings.catalog and settings.catalog.load(written[0])
+        if not pipe:
+            return None
+        values = pipe.values_of(written[1])
+        if key not in kept:
+            kept[key] = self._router.plan.live_values.get(key) or LiveValues(pipe, values, written[2])
+        if name == BYPASS:
+            return Bypass(kept[key])
+        kept[key].sweeps[reach.place] = reach.values
+        return Parameter(kept[key], reach.place, reach.values, reach.position_of(values[reach.place]))
+
+    def _listen_to_select(self, source: "Source", scenes: Scenes) -> None:
+        """With notes, each scene has a key of its own, counted from the first."""
+        if source.kind != NOTE_ON:
+            self._listen(source, scenes.choose_from_zero)
+            return
+        first = source.number
+        for scene in self._sends:
+            source.number = first + scene - 1
+            if source.number < 128:
+                self._listen(source, Button(scenes.chooser(scene)).hear)
+
+    def _listen_for_presses(self, text: str, press: "Callable[[], None]") -> None:
+        if text:
+            source = source_of(text)
+            self._listen(source, Button(press, source.kind == PROGRAM_CHANGE).hear)
+
+    def _listen(self, source: "Source", hear: "Hear") -> None:
+        if source.pin:
+            self._pins.setdefault(source.pin, []).append(hear)
+        for channel in range(0 if source.pin else 16):
+            if (
+                source.channel in (channel, ANY_CHANNEL)
+                and (port := self._input_of(source.port, channel)) >= 0
+            ):
+                sources = self._inputs[port] = self._inputs.get(port) or MessageSources()
+                sources.add(source.kind | channel, source.number, hear)
+
+    def _input_of(self, port: int, channel: int) -> int:
+        """A folded cable's messages come in on cable1, if they come at all."""
+        if self._router.bridged or not self._router.ports.native_cables <= port < JACK:
+            return port
+        fold = self._settings.get("usb.fold")
+        comes = fold == "all" or (fold != "first" and port < len(fold) and fold[port] >> channel & 1)
+        return CABLE if comes else -1

@@ -1,0 +1,136 @@
+"""Random scenes, controls, performances and edits, as a model of a synth hears them.
+
+Every note ends, every pedal and wheel comes to rest, and no note ends while a key still holds it.
+"""
+
+from random import Random
+
+import pytest
+
+from circuitklik.pipes.catalog import DesktopCatalog
+from helpers.patching import IDS, PIPES, Synths, complaints, toml
+from helpers.random_edits import any_attachment, any_route
+from helpers.traffic import seeds
+from picorig.settings import EACH_PIPE
+
+CATALOG = DesktopCatalog()
+CHANNELS, NOTES, SCENES = range(2), range(58, 66), range(1, 5)
+RESTS = {"B 40": [0], "B 42": [0], "B 43": [0], "D": [0], "E": [0, 64]}
+# Each key's notes are told from echoes by their velocity, which none of these changes.
+SHARING = [
+    "SCALE C pentatonic",
+    "CHORD major",
+    "CHANCPY any 1 2",
+    "CHANMAP map any 1",
+    "NOTECHG up 2",
+    "KBSPLIT 61 1 down 2",
+    "VLSPLIT 1 2",
+    "ECHO 2 2 50",
+]
+
+
+def live_set(random, pipes, inputs, parameters):
+    """Scenes of random slots and routes, chosen from jack4, where four knobs come in too."""
+    tables = {"scenes": {"select": "jack4 channel 16 program"}}
+    targets = []
+    for scene in SCENES:
+        for slot in 1, 2:
+            tables[f"scene{scene}.slot{slot}"] = chosen = random.sample(pipes, random.randint(0, 3))
+            for place, words in enumerate(chosen, 1):
+                targets += [f"slot{slot} pipe {place} {name}" for name in ["bypass", *parameters(words)]]
+        for port in inputs:
+            to = random.sample(["jack1", "jack3", "cable3"], random.randint(1, 2))
+            tables[f"scene{scene}.{port}"] = {"to": to, "slot": random.randint(0, 2)}
+    for number, sets in enumerate(random.sample(targets, min(4, len(targets))), 1):
+        tables[f"control{number}"] = {"from": f"jack4 channel 16 cc {number}", "sets": sets}
+    return toml(**tables)
+
+
+def change_scene_or_turn_a_knob(sim, random):
+    knob = [0xBF, random.randint(1, 4), random.randrange(128)]
+    sim.play("jack4", random.choice([[0xCF, random.choice(SCENES) - 1], knob]))
+
+
+def plain_numbers(words):
+    """The parameters that a knob can move without changing what the pipe holds at rest."""
+    name, _, text = words.partition(" ")
+    pipe = CATALOG.load(name)
+    parameters = [each for _, each in pipe.walk(bytes(pipe.values_of(text)))]
+    return [] if name.startswith("CC") else [each.name for each in parameters]
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_no_note_ends_while_a_key_holds_it(make_sim, seed):
+    random, synths, held = Random(seed), Synths(), {}
+    movable = {"NOTECHG": ["semitones"], "CHORD": ["chord"], "SCALE": ["root"]}
+    sim = make_sim(
+        settings=live_set(random, SHARING, ["jack2"], lambda words: movable.get(words.split()[0], []))
+    )
+    for _ in range(120):
+        key = random.choice(CHANNELS), random.choice(NOTES)
+        if random.random() < 0.2:
+            change_scene_or_turn_a_knob(sim, random)
+            key = None
+        elif held.pop(key, None) is None:
+            held[key] = set()
+            sim.play("jack2", [0x90 | key[0], key[1], 127])
+        else:
+            sim.play("jack2", [0x80 | key[0], key[1], 0])
+        sim.settle()
+        for port, messages in sim.messages().items():
+            for message in messages:
+                synths.hear({port: [message]})
+                status, note, velocity = bytes.fromhex(message)
+                if status >= 0x90 and velocity == 127:
+                    held[key].add((port, status & 15, note))
+                assert status >= 0x90 or not any(
+                    (port, status & 15, note) in notes for notes in held.values()
+                )
+    assert synths.presses > 30
+    for channel, note in held:
+        sim.play("jack2", [0x80 | channel, note, 0])
+    sim.wait(1000)
+    assert (synths.hear(sim.messages()), complaints(sim)) == (set(), [])
+
+
+def test_the_next_test_draws_from_every_pipe():
+    assert set(EACH_PIPE) == set(IDS) == {path.stem.upper() for path in PIPES.glob("*.py")}
+
+
+@pytest.mark.parametrize("seed", seeds(16))
+def test_all_comes_to_rest(make_sim, seed):
+    random, synths, inputs, held = Random(seed), Synths(), ["jack2", "cable2"], {}
+    pipes = [words for name, words in EACH_PIPE.items() if not name.startswith("CC")] + ["CCSCALE 64 0 60"]
+    sim = make_sim(settings=live_set(random, pipes, inputs, plain_numbers))
+    assert complaints(sim) == []
+    for _ in range(200):
+        port, channel, draw = random.choice(inputs), random.choice(CHANNELS), random.random()
+        if draw < 0.1:
+            change_scene_or_turn_a_knob(sim, random)
+        elif draw < 0.13:
+            sim.play("cable1", random.choice([any_attachment, any_route])(random))
+        elif draw < 0.25:
+            sim.play(port, random.choice([[0xF8] * 6] * 5 + [[0xFA], [0xFC], [0xB0 | channel, 123, 0]]))
+        elif draw < 0.5:
+            note = random.choice(NOTES)
+            sim.play(port, [0x90 | channel, note, random.choice((1, 64, 127))])
+            held[port, channel, note] = [0x80 | channel, note, 0]
+        elif draw < 0.65:
+            kind, rest = random.choice(list(RESTS.items()))
+            start = bytes.fromhex(f"{kind[0]}{channel:X}{kind[1:]}")
+            sim.play(port, [*start, *[random.choice((5, 63, 127))] * len(rest)])
+            held[port, channel, kind] = [*start, *rest]
+        elif held:
+            key = random.choice(list(held))
+            sim.play(key[0], held.pop(key))
+        sim.wait(random.choice((0, 1, 4, 15)))
+    for (port, _, _), release in held.items():
+        sim.play(port, release)
+    sim.settle()
+    sim.wait(4000)
+    # What a pipe is meant to hold with no key down, as a latch does, ends with a panic.
+    if any(word in str(sim.device.settings.overlays) for word in ("LATCH", "TUNING")):
+        sim.console("\rk\r")
+    assert synths.hear(sim.messages()) == synths.away_from_rest == set()
+    assert synths.presses
+    assert "Fault" not in (said := sim.console()) and "bypassed" not in said

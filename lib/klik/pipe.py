@@ -1,12 +1,19 @@
 """All that a pipe imports: the kinds of message, and the kinds of parameter. See docs/write-a-pipe.md."""
 
-from klik import midi as _midi
 from klik.midi.port_names import KIND_NAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, Protocol
+
+    from klik.toolkit.clock_counter import ClockCounter as ClockCounter
+    from klik.toolkit.parameters import Duration as Duration
+    from klik.toolkit.parameters import File as File
+    from klik.toolkit.parameters import ListOf as ListOf
+    from klik.toolkit.parameters import MapOf as MapOf
+    from klik.toolkit.parameters import Message as Message
+    from klik.toolkit.parameters import Program as Program
 
     Send = Callable[[int, int, int], None]
 
@@ -71,12 +78,23 @@ BY_NUMBER = 1  # of the note, controller or program; a number may also be given 
 BY_VALUE = 2  # the velocity, or the value
 BY_CHANNEL = 3
 
-_CLOCKS_A_SIXTEENTH = 6
-_COUNTED_CLOCKS = 720_720 * 96  # a count wraps here, where every division and note length is whole
+# What few pipes need, by the module that it is loaded from when one of them imports it.
+_TOOLKIT = (
+    ("klik.toolkit.parameters", "Duration File ListOf MapOf Message Program"),
+    ("klik.toolkit.clock_counter", "ClockCounter"),
+)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> "Any":
+        for module, names in _TOOLKIT:
+            if name in names.split():
+                return getattr(__import__(module, None, None, (name,)), name)
+        raise AttributeError(name)
 
 
 class Number:
-    """One of a pipe's four bytes. One with a default may be left out at the end."""
+    """A whole number. A parameter with a default may be left out at the end."""
 
     def __init__(self, name: str, low: int = 0, high: int = 127, default: "int | None" = None) -> None:
         self.name = name
@@ -105,7 +123,7 @@ class Modes(Choice):
     """A choice that decides which parameters follow: each mode is `(word, parameter, ...)`."""
 
     def __init__(
-        self, name: str, *modes: "tuple[str, *tuple[Number, ...]]", default: "int | None" = None
+        self, name: str, *modes: "tuple[str, *tuple[Any, ...]]", default: "int | None" = None
     ) -> None:
         super().__init__(name, *[mode[0] for mode in modes], default=default)
         self._following = [mode[1:] for mode in modes]
@@ -149,35 +167,6 @@ TYPES = Flags("types", "voice", "common", "realtime", "sysex")
 def kinds_of(types: int) -> int:
     """The kinds of message that a value of TYPES names."""
     return sum(kinds for bit, kinds in enumerate((VOICE, COMMON, REALTIME, SYSEX)) if types >> bit & 1)
-
-
-class ClockCounter:
-    """Counts MIDI clocks from the start of the song, through Stop, Song Position and Continue."""
-
-    def __init__(self) -> None:
-        self._count = 0
-        self._stopped_at = -1  # clock may run on meanwhile
-        self._has_started = False
-
-    def follow(self, status: int, first: int, second: int) -> int:
-        """Give it the messages of CLOCK and SONG_POSITION. For a clock it returns its number, and else -1."""
-        count = self._count
-        if status == _midi.TIMING_CLOCK:
-            self._count = (count + 1) % _COUNTED_CLOCKS
-            return count
-        if status == _midi.START:
-            self._count, self._stopped_at = 0, -1
-            self._has_started = True
-        elif status == _midi.SONG_POSITION_POINTER:
-            self._count = (second << 7 | first) * _CLOCKS_A_SIXTEENTH
-            if self._stopped_at >= 0 or not self._has_started:
-                self._stopped_at = self._count
-        elif status == _midi.STOP and self._stopped_at < 0:
-            self._stopped_at = count
-        elif status == _midi.CONTINUE and self._stopped_at >= 0:
-            self._count, self._stopped_at = self._stopped_at, -1
-            self._has_started = True
-        return -1
 
 
 _recent: "dict[object, bytes]" = {}  # tables, which slots with the same pipe share

@@ -54,7 +54,7 @@ def _try_pipes(settings: "Settings", catalog: "DesktopCatalog") -> set[int]:
     called = set()
     for slot in numbers_of("slot#"):
         for name, values, bypassed in settings.get(f"slot{slot}.pipes"):
-            if not bypassed and not isinstance(values, str):
+            if not bypassed:
                 called |= catalog.try_out(name, values)
     return called
 

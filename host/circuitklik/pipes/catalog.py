@@ -4,12 +4,13 @@ import __future__
 
 import atexit
 import builtins
+import errno
 import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
 from types import CodeType
-from typing import Any
+from typing import IO, Any
 from unittest.mock import MagicMock, patch
 
 from circuitklik.board.shipped import root
@@ -35,7 +36,7 @@ class DesktopCatalog(Catalog):
         with board_modules(), patch.multiple(files, create=True, compile=_compile, exec=self._execute):
             return super().load(name)
 
-    def try_out(self, name: str, stored: bytes) -> set[int]:
+    def try_out(self, name: str, stored: bytes | str) -> set[int]:
         """Build a pipe as the board will, note a failure, and return the slots that it calls."""
         called: set[int] = set()
 
@@ -58,8 +59,20 @@ class DesktopCatalog(Catalog):
         return called
 
     def _execute(self, code: CodeType, module: dict[str, Any]) -> None:
-        module["__builtins__"] = vars(builtins) | {"__import__": PipeImports(self._drive)}
+        module["__builtins__"] = vars(builtins) | {"__import__": PipeImports(self._drive), "open": self._open}
         exec(code, module)
+
+    def _open(self, path: str, mode: str = "r") -> IO[Any]:
+        """A file on the drive, to read. As on a board, the case of its name does not count."""
+        found = self._drive
+        for part in filter(None, path.lower().split("/")):
+            inside = found.iterdir() if found and found.is_dir() else ()
+            found = next((each for each in inside if each.name.lower() == part), None)
+        if mode.strip("rbt"):
+            raise OSError(errno.EROFS, "Read-only filesystem")
+        if found is None:
+            raise FileNotFoundError(errno.ENOENT, "No such file/directory", path)
+        return found.open(mode, encoding=None if "b" in mode else "utf-8")
 
 
 def _folder(drive: Path | None) -> Path:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from klik.pipe import Choice, Modes, Number
 from klik.plugins.declaration import Pipe
-from klik.plugins.wording import describe, word_of
+from klik.plugins.wording import default_of, describe, lead_of, word_of
 
 
 class Form(NamedTuple):
@@ -28,7 +28,7 @@ def usage(pipe: Pipe) -> list[str]:
 def parameters(pipe: Pipe) -> list[tuple[str, str, str, str]]:
     """Each parameter's name, its values in words and as a byte, and its default."""
     rows = (
-        (each.name, describe(each), _bytes(each), "" if each.default is None else word_of(each, each.default))
+        (each.name, describe(each), _bytes(each), _default(each))
         for form in _forms(pipe.parameters())
         for each in form.parameters
     )
@@ -48,13 +48,19 @@ def _forms(waiting: Sequence[Number], so_far: Form = Form()) -> Iterator[Form]: 
             )
         ]
     else:
-        choices = [(f"<{parameter.name}>", parameter.default is not None, ())]
+        choices = [(f"{lead_of(parameter)} <{parameter.name}>".lstrip(), parameter.default is not None, ())]
     for word, is_optional, following in choices:
         words = (*so_far.words, f"[{word}]" if is_optional else word)
         yield from _forms([*following, *rest], Form(words, (*so_far.parameters, parameter)))
 
 
+def _default(parameter: Number) -> str:
+    return "" if parameter.default is None else word_of(parameter, default_of(parameter))
+
+
 def _bytes(parameter: Number) -> str:
+    if not isinstance(parameter, Number):
+        return ""
     values = list(
         parameter._values if isinstance(parameter, Choice) else filter(parameter._allows, range(128))
     )

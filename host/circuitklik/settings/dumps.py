@@ -62,7 +62,10 @@ class _UnknownPipe(NamedTuple):
     name: str
     id: int
 
-    def check(self, _values: bytes) -> list[int]:
+    def read(self, text: str) -> str:
+        return text
+
+    def check(self, _values: bytes | str) -> list[int]:
         return []
 
 
@@ -90,11 +93,14 @@ def replay(sent: list[bytes], onto: Settings) -> tuple[Settings, list[str]]:
     roomy.count_ports()
     fit(onto, roomy)
     idle = []
+    parts: list[bytes] = []
     for at, command in enumerate(sent):
         if _starts_dump(sent, at):
             roomy.changes = {}
         try:
-            values = _values_of(roomy, command)
+            values = _values_of(
+                roomy, commands.joined(parts, command) if command.startswith(HEADER) else command
+            )
             changes = dict(roomy.changes)
             for key, value in (values or {}).items():
                 note_change(roomy, changes, key, value)
@@ -197,7 +203,7 @@ def _keys() -> Iterator[tuple[str, int | None]]:
             yield schema.key_of(pattern, number), port
 
 
-def _has_ports_for(device: Settings, key: str, entry: tuple[str, bytes, bool]) -> bool:
+def _has_ports_for(device: Settings, key: str, entry: tuple[str, bytes | str, bool]) -> bool:
     try:
         checked(device, key, (entry,))
     except Mistake:

@@ -19,6 +19,7 @@ from klik.sysex.protocol import DONE, HEADER
 _DUMP_ALL, _DUMP_ONE = HEADER + b"\5\x7f\0\0\0", HEADER + b"\5\x0e\2\0\0"
 _RESET, _IDENTIFY, _TOGGLE_ACKS, _ACK, _SAVE = (HEADER + bytes((6, action)) for action in (0, 1, 2, 3, 6))
 _BUS_ON, _BUS_ID, _INSERT_PIPE = HEADER + b"\x10\0", HEADER + b"\x10\1", HEADER + b"\x11\1\1"
+_INSERT_IN_WORDS = HEADER + b"\x60\x11"
 _IDENTITY = b"\x7e\x7f\6\2\x77"
 _PATIENCE_S = 5  # a Pico may have to compile a pipe before it answers
 _QUIET_S = 1
@@ -142,8 +143,8 @@ class Remote:
             pass
         if reply == _ACK + bytes((DONE,)):
             return
-        if command.startswith(_INSERT_PIPE):
-            slot, _, number = command[len(_INSERT_PIPE) :][:3]
+        if command.startswith((_INSERT_PIPE, _INSERT_IN_WORDS)):
+            slot, _, number = command.removeprefix(_INSERT_PIPE).removeprefix(_INSERT_IN_WORDS)[:3]
             raise KlikError(
                 f"The device refuses the pipe with ID {number:02X} in slot{slot}: "
                 "its file is not in pipes/ on the drive, or memory is short."

@@ -26,6 +26,8 @@ UNLOADED = (
     "klik.midi.words",
     "klik.plugins.files",
     "klik.plugins.inspection",
+    "klik.plugins.number_words",
+    "klik.plugins.toolkit_words",
     "klik.plugins.wording",
     "klik.settings.",
     "klik.sysex.",

@@ -1,12 +1,14 @@
 """Asks for a pipe and its values, by the names that the pipe declares."""
 
 from klik.menu.ask import ask, refusal
-from klik.plugins.wording import describe, read_word, word_of
+from klik.plugins.wording import default_of, describe, read_word, stored_of, word_of
 from klik.settings.rules import checked
 from klik.text.mistake import Mistake, unknown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from klik.menu.shell import Page, Shell
     from klik.plugins.catalog import Catalog
     from klik.plugins.declaration import Pipe
@@ -42,29 +44,28 @@ def edited(shell: "Shell", entry: "PipeEntry") -> "Page":
     return None
 
 
-def _values(pipe: "Pipe", known: "dict[tuple[int, object], int]") -> "Page":
-    values = bytearray(4)
+def _values(pipe: "Pipe", known: "dict[tuple[int, object], Any]") -> "Page":
+    """Returns them as they are stored, or None."""
+    values = [0] * pipe.width()
     for place, parameter in pipe.walk(values):
-        # After another mode has been chosen, the old bytes mean something else.
-        value = known.get((place, parameter), parameter.default)
+        # After another mode has been chosen, the old values mean something else.
+        value = known.get((place, parameter), default_of(parameter))
         prompt = "%s (%s)" % (parameter.name, describe(parameter))
         if value is not None:
             prompt += " [%s]" % word_of(parameter, value)
-        answer = yield from ask(prompt, lambda word: read_word(pipe, parameter, word.lower()))  # noqa: B023
+        answer = yield from ask(prompt, lambda text: read_word(pipe, parameter, text))  # noqa: B023
         if answer is not None:
             value = answer
         if value is None:
             return None
         values[place] = value
-    return bytes(values)
+    return stored_of(pipe, values)
 
 
-def _parameters(pipe: "Pipe", values: "bytes | str") -> "dict[tuple[int, object], int]":
-    if isinstance(values, str):
-        return {}
+def _parameters(pipe: "Pipe", stored: "bytes | str") -> "dict[tuple[int, object], Any]":
     try:
-        pipe.check(values)
-    except Mistake:  # its file has changed since
+        values = pipe.values_of(stored)
+    except Mistake:  # it is new, or its file has changed since
         return {}
     return {(place, parameter): values[place] for place, parameter in pipe.walk(values)}
 

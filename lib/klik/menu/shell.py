@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     # A page yields a line to print, None to let MIDI catch up, or (prompt,) for a typed line.
     Page = Generator[str | tuple[str] | None, Any, Any]
 
-_LONGEST = const(400)  # every port can be named in one line
+_LONGEST = const(2100)  # a map of 128 programs can be given in one line
 _ENTER = const(13)
 _LINE_FEED = const(10)
 _ESCAPE = const(27)

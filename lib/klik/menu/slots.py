@@ -41,7 +41,7 @@ def _show(shell: "Shell", key: str) -> "Page":
     pipes = shell.settings.get(key)
     for at, (name, values, bypassed) in enumerate(pipes):
         pipe = shell.device.catalog.load(name)
-        words = show(pipe, values) if pipe and isinstance(values, bytes) else values
+        words = show(pipe, values) if pipe else values
         if isinstance(words, bytes):
             words = "raw %02X %02X %02X %02X" % tuple(words)
         yield "  %d %s%s %s%s" % (

@@ -26,7 +26,7 @@ class Pipe:
         self._run, self._fail = run, fail
         self.module = module = run(name)
         self.id: int = module.get("ID", -1)
-        self._parameters: tuple[Number, ...] | None = module.get("PARAMETERS", ())
+        self._parameters: tuple[Any, ...] | None = module.get("PARAMETERS", ())
         self._has_modes = any(isinstance(each, Modes) for each in self._parameters or ())
         self.has_context = bool(module.get("CONTEXT"))
         self.holds_notes = bool(module.get("HOLDS_NOTES"))
@@ -34,7 +34,7 @@ class Pipe:
         self.is_simple = not (is_own or self.holds_notes or module.get("_SENDS_MANY"))
         self.may_play = is_own or self.holds_notes or (self.has_context and not self.is_simple)
 
-    def parameters(self) -> "tuple[Number, ...]":
+    def parameters(self) -> "tuple[Any, ...]":
         if self._parameters is None:
             self._parameters = self._run(self.name).get("PARAMETERS", ())
         return self._parameters
@@ -45,52 +45,69 @@ class Pipe:
             self._parameters = None
             self.module.update({key: None for key, value in self.module.items() if _holds_parameter(value)})
 
-    def walk(self, stored: "bytes | bytearray") -> "Iterator[tuple[int, Number]]":
-        """Each parameter that applies, with its place. A mode is looked at only after it was yielded."""
+    def width(self) -> int:
+        """How many values it has."""
+        return _width_of(self.parameters())
+
+    def walk(self, values: "Sequence[Any]") -> "Iterator[tuple[int, Any]]":
+        """Each parameter that applies, with its place among the values.
+
+        A mode is looked at only after it was yielded, so the values may be filled in on the way.
+        """
         waiting = list(self.parameters())
         place = 0
         while waiting:
             parameter = waiting.pop(0)
             yield place, parameter
             if isinstance(parameter, Modes):
-                waiting = list(parameter._following[stored[place]]) + waiting
+                waiting = list(parameter._following[values[place]]) + waiting
             place += 1
 
-    def read(self, text: str) -> bytes:
-        """Its words as the four bytes that are stored."""
-        from klik.plugins.wording import read
+    def fits_bytes(self, values: "Sequence[Any]") -> bool:
+        """Whether the first four are a byte each, and any others are numbers at their defaults."""
+        return all(
+            _is_byte(each) if place < 4 else isinstance(each, Number) and values[place] == each.default
+            for place, each in self.walk(values)
+        )
 
-        return read(self, text)
+    def read(self, text: str) -> "bytes | str":
+        """Its words as they are stored: as four bytes where those can hold them. Raises Mistake."""
+        from klik.plugins.wording import read, stored_of
 
-    def check(self, stored: bytes) -> list[int]:
-        """Raise Mistake unless the pipe takes these bytes; return the ports that they name."""
-        ports = []
-        for place, parameter in self.walk(stored):
-            if not parameter._allows(stored[place]):
-                from klik.plugins.wording import refusal
+        return stored_of(self, read(self, text))
 
-                raise refusal(self, parameter, "cannot be raw %02X" % stored[place])
-            if isinstance(parameter, Port):
-                ports.append(parameter._kind | stored[place])
-        if "check" in self.module:
-            try:
-                self.module["check"](*stored[: width_of(self.parameters())])
-            except (Exception, SystemExit) as error:
-                raise Mistake("%s: %s" % (self.name, error))
-        return ports
+    def check(self, stored: "bytes | str") -> list[int]:
+        """Raise Mistake unless the pipe takes what is stored; return the ports that it names."""
+        values = self.values_of(stored)
+        return [each._kind | values[place] for place, each in self.walk(values) if isinstance(each, Port)]
 
     def values_of(self, stored: "bytes | str") -> "Values":
         """Raises Mistake."""
-        stored = self.read(stored) if isinstance(stored, str) else stored
-        self.check(stored)
-        return tuple(stored[: width_of(self.parameters())])
+        if isinstance(stored, str):
+            from klik.plugins.wording import read
+
+            values = read(self, stored)
+        else:
+            values = self._unpack(stored)
+        self.ask("check", values)
+        return values
+
+    def ask(self, function: str, values: "Values") -> "Any":
+        """Call its `check` or its `remark`, if it has that. Raises Mistake for values that it refuses."""
+        try:
+            return function in self.module and self.module[function](*values)
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise Mistake("%s: %s" % (self.name, error))
 
     def accepts(self, values: "Sequence[Any]", moved: int) -> bool:
         """Whether values go together, after a control has moved one of them; -1 stands for any."""
         try:
-            if moved < 0 or self._has_modes:
-                self.check(bytes(values))
-            elif "check" in self.module:
+            for place, each in self.walk(values) if moved < 0 or self._has_modes else ():
+                if isinstance(each, Number) and not each._allows(values[place]):
+                    return False
+            if "check" in self.module:
                 self.module["check"](*values)
         except (Exception, SystemExit):
             return False
@@ -122,6 +139,20 @@ class Pipe:
     def fail(self, error: BaseException) -> None:
         self._fail(self.name, error)
 
+    def _unpack(self, stored: bytes) -> "Values":
+        width = self.width()
+        values = list(stored) + [0] * width
+        for place, parameter in self.walk(values):
+            if place > 3:
+                values[place] = parameter.default
+            if not (_is_byte(parameter) if place < 4 else isinstance(values[place], int)):
+                raise Mistake("%s takes words, as four bytes cannot hold its values" % self.name)
+            if not parameter._allows(values[place]):
+                from klik.plugins.wording import refusal
+
+                raise refusal(self, parameter, "cannot be raw %02X" % values[place])
+        return tuple(values[:width])
+
     def _declared(self, name: str, values: "Sequence[Any]") -> "Any":
         declared = self.module.get(name)
         return declared(*values) if callable(declared) else declared
@@ -130,17 +161,17 @@ class Pipe:
 def _holds_parameter(value: object) -> bool:
     if isinstance(value, tuple):
         return len(value) > 0 and _holds_parameter(value[-1] if isinstance(value[0], str) else value[0])
-    return isinstance(value, Number)
+    return hasattr(value, "default")
 
 
-def width_of(parameters: "tuple[Number, ...]") -> int:
-    """How many bytes the longest choice of modes takes."""
-    width = 0
+def _is_byte(parameter: object) -> bool:
+    return isinstance(parameter, Number) and parameter._low >= 0 and parameter._high < 128
+
+
+def _width_of(parameters: "tuple[Any, ...]") -> int:
+    """With the longest choice of modes."""
+    width = len(parameters)
     for parameter in parameters:
-        width += 1 if isinstance(parameter, Number) and 0 <= parameter._low <= parameter._high < 128 else 5
         if isinstance(parameter, Modes):
-            longest = 0
-            for following in parameter._following:
-                longest = max(longest, width_of(following))
-            width += longest
+            width += max([_width_of(following) for following in parameter._following])
     return width

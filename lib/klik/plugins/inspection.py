@@ -1,7 +1,13 @@
 """Looks over what a user's pipe declares."""
 
-from klik.plugins.declaration import Pipe, width_of
+from klik.pipe import Modes, Number
+from klik.plugins.declaration import Pipe
 from klik.plugins.files import source_of
+from klik.text.mistake import Mistake
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 
 class DeclarationError(Exception):
@@ -31,8 +37,35 @@ def _first_fault(pipe: Pipe, owner: str) -> tuple[str, str]:
         return "", "a pipe's file name has at most 16 letters, and no space or comma"
     if not (isinstance(pipe.module.get("HANDLES"), int) or callable(pipe.module.get("HANDLES"))):
         return "HANDLES", "it needs HANDLES, such as NOTES"
-    if not isinstance(pipe.parameters(), (tuple, list)) or width_of(pipe.parameters()) > 4:
-        return "PARAMETERS", "PARAMETERS is a tuple of at most four, each 0 to 127, like (Number('by'),)"
+    if why := _fault_in(pipe.parameters()):
+        return "PARAMETERS", why
     if not callable(pipe.module.get("build") or pipe.module.get("transform")):
         return "", "it needs a function named build or transform"
     return "", ""
+
+
+def _fault_in(parameters: "Any") -> str:
+    if not isinstance(parameters, (tuple, list)) or not all(hasattr(each, "default") for each in parameters):
+        return "PARAMETERS is a tuple of parameters, like (Number('by'),)"
+    for parameter in parameters:
+        if isinstance(parameter, Number):
+            if not parameter._low <= parameter._high:
+                return "%s has its low above its high" % parameter.name
+            for following in parameter._following if isinstance(parameter, Modes) else ():
+                if why := _fault_in(following):
+                    return why
+        elif hasattr(parameter, "_most") and parameter is not parameters[-1]:
+            return "%s takes all the remaining words, so it must come last" % parameter.name
+        elif parameter.default is not None and not _has_sound_default(parameter):
+            return "the default of %s is written in its words, in quotes" % parameter.name
+    return ""
+
+
+def _has_sound_default(parameter: "Any") -> bool:
+    from klik.plugins.wording import default_of
+
+    try:
+        default_of(parameter)
+    except (ValueError, Mistake):
+        return False
+    return isinstance(parameter.default, str)

@@ -1,92 +1,131 @@
-"""A pipe's values in a musician's words, both ways."""
+"""A pipe's values in a musician's words, both ways, and the form in which they are stored."""
 
-from klik.midi.words import note_name
-from klik.pipe import Channel, Choice, Flags, Note, Number
+from klik.pipe import Number
+from klik.plugins.number_words import NumberWords
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import Protocol
+    from collections.abc import Iterator, Sequence
+    from typing import Any, Protocol
 
     class Pipe(Protocol):
         """What this module needs of `klik.plugins.declaration.Pipe`."""
 
         name: str
 
-        def walk(self, stored: bytes | bytearray) -> Iterator[tuple[int, Number]]: ...
-        def check(self, stored: bytes) -> list[int]: ...
+        def width(self) -> int: ...
+        def walk(self, values: Sequence[Any]) -> Iterator[tuple[int, Any]]: ...
+        def values_of(self, stored: bytes | str) -> tuple[Any, ...]: ...
+        def fits_bytes(self, values: Sequence[Any]) -> bool: ...
 
 
-def read(pipe: "Pipe", text: str) -> bytes:
-    words = text.lower().split()
-    values = bytearray(4)
-    place = -1
+def read(pipe: "Pipe", text: str) -> "tuple[Any, ...]":
+    """The values that words give. Raises Mistake."""
+    words = _split(text)
+    values = [0] * pipe.width()
     for place, parameter in pipe.walk(values):
-        values[place] = read_word(pipe, parameter, words[place] if place < len(words) else "")
-    if len(words) > place + 1:
-        raise Mistake('%s has a word too many: "%s"' % (pipe.name, words[place + 1]))
-    return bytes(values)
+        values[place] = _take(pipe, parameter, words)
+    if words:
+        raise Mistake('%s has a word too many: "%s"' % (pipe.name, words[0]))
+    return tuple(values)
 
 
-def read_word(pipe: "Pipe", parameter: Number, word: str) -> int:
+def write(pipe: "Pipe", values: "Sequence[Any]") -> str:
+    words = []
+    for place, parameter in pipe.walk(values):
+        words += [lead_of(parameter), word_of(parameter, values[place])]
+    return " ".join([word for word in words if word])
+
+
+def stored_of(pipe: "Pipe", values: "Sequence[Any]") -> "bytes | str":
+    """Four bytes where they can hold the values, and else words in lower case."""
+    if pipe.fits_bytes(values):
+        return (bytes(values[:4]) + bytes(4))[:4]
+    return write(pipe, values).lower()
+
+
+def show(pipe: "Pipe", stored: "bytes | str") -> "str | bytes":
+    """What is stored, in words; as it is, where it is wrong or words would lose an unused byte."""
     try:
-        value = _value_of(parameter, word) if word else parameter.default
-    except ValueError:
-        value = None
-    if value is None or not parameter._allows(value):
-        raise refusal(pipe, parameter, 'cannot be "%s"' % word if word else "is missing")
+        values = pipe.values_of(stored)
+    except Mistake:
+        return stored
+    places = [place for place, _ in pipe.walk(values)]
+    if isinstance(stored, str):
+        return write(pipe, values)
+    words = [word_of(parameter, values[place]) for place, parameter in pipe.walk(values) if place < 4]
+    return stored if any(stored[len(places) :]) else " ".join(words)
+
+
+def read_word(pipe: "Pipe", parameter: "Any", text: str) -> "Any":
+    """One parameter's value, which may take several words; with none, its default. Raises Mistake."""
+    words = _split(text)
+    value = _take(pipe, parameter, words)
+    if words:
+        raise refusal(pipe, parameter, 'cannot be "%s"' % text)
     return value
 
 
-def refusal(pipe: "Pipe", parameter: Number, fault: str) -> Mistake:
+def word_of(parameter: "Any", value: "Any") -> str:
+    return str(_words_for(parameter).write(value))
+
+
+def describe(parameter: "Any") -> str:
+    """The words that a parameter takes."""
+    return str(_words_for(parameter).describe())
+
+
+def sweep(parameter: "Any", value: "Any") -> "Sequence[Any]":
+    """The values that a knob passes, in order; none for a list or a file.
+
+    They are of the sort of `value`: ms or note lengths for a duration, one kind's numbers for a message.
+    """
+    values: Sequence[Any] = _words_for(parameter).sweep(value)
+    return values
+
+
+def default_of(parameter: "Any") -> "Any":
+    """None if it has none."""
+    default = parameter.default
+    if not isinstance(default, str):
+        return default
+    return _words_for(parameter).take(_split(default)) if default else ()
+
+
+def lead_of(parameter: "Any") -> str:
+    """The word that is written before its value, if any."""
+    return getattr(parameter, "_lead", "")
+
+
+def refusal(pipe: "Pipe", parameter: "Any", fault: str) -> Mistake:
     return Mistake("%s's %s %s: use %s" % (pipe.name, parameter.name, fault, describe(parameter)))
 
 
-def show(pipe: "Pipe", values: bytes) -> "str | bytes":
-    """The values in words; as they are, where words would lose an unused byte."""
+def _split(text: str) -> list[str]:
+    return text.replace("\u266f", "#").replace("\u266d", "b").replace(",", " ").lower().split()
+
+
+def _take(pipe: "Pipe", parameter: "Any", words: list[str]) -> "Any":
+    if words and words[0] == lead_of(parameter):
+        words.pop(0)
+    if not words:
+        value = default_of(parameter)
+        if value is None or (isinstance(parameter, Number) and not parameter._allows(value)):
+            raise refusal(pipe, parameter, "is missing")
+        return value
+    given = words[:]
     try:
-        pipe.check(values)
-    except Mistake:
-        return values
-    words = [word_of(parameter, values[place]) for place, parameter in pipe.walk(values)]
-    return values if any(values[len(words) :]) else " ".join(words)
+        return _words_for(parameter).take(words)
+    except ValueError:
+        raise refusal(pipe, parameter, 'cannot be "%s"' % " ".join(given[: len(given) - len(words) or 1]))
+    except Mistake as mistake:
+        raise refusal(pipe, parameter, str(mistake))
 
 
-def word_of(parameter: Number, value: int) -> str:
-    if isinstance(parameter, Choice):
-        return parameter._words[parameter._values.index(value)]
-    if isinstance(parameter, Flags):
-        words = [word for bit, word in enumerate(parameter._words) if value >> bit & 1]
-        return "all" if value == parameter._high else "+".join(words)
-    if isinstance(parameter, Channel):
-        return "any" if value == 127 else str(value + 1)
-    if isinstance(parameter, Note):
-        return note_name(value)
-    return str(value)
+def _words_for(parameter: "Any") -> "Any":
+    if isinstance(parameter, Number):
+        return NumberWords(parameter)
+    from klik.plugins.toolkit_words import words_for
 
-
-def describe(parameter: Number) -> str:
-    """The words that a parameter takes."""
-    if isinstance(parameter, Choice):
-        return ", ".join(parameter._words)
-    if isinstance(parameter, Flags):
-        return "all, or any of " + "+".join(parameter._words)
-    text = "%s to %s" % (word_of(parameter, parameter._low), word_of(parameter, parameter._high))
-    return text + ", any" if isinstance(parameter, Channel) and parameter._allows(127) else text
-
-
-def _value_of(parameter: Number, word: str) -> int:
-    """For a word that is not the parameter's: a ValueError, or a value that it does not allow."""
-    if isinstance(parameter, Choice):
-        return parameter._values[[known.lower() for known in parameter._words].index(word)]
-    if isinstance(parameter, Flags):
-        if word == "all":
-            return parameter._high
-        return sum({1 << parameter._words.index(part) for part in word.split("+")})
-    if isinstance(parameter, Channel):
-        return 127 if word == "any" else min(int(word), 99) - 1
-    if isinstance(parameter, Note) and not word.isdigit():
-        shift = {"#": 1, "b": -1}.get(word[1:2], 0)
-        return "c d ef g a b".index(word[0]) + shift + 12 * (int(word[2 if shift else 1 :]) + 1)
-    return int(word)
+    return words_for(parameter)

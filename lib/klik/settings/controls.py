@@ -1,6 +1,6 @@
 """Finds what a control sets in a scene, and the values that it can take."""
 
-from klik.plugins.wording import read_word
+from klik.plugins.wording import read_word, sweep
 from klik.settings import schema
 from klik.settings.live import BYPASS, target_of
 from klik.text.mistake import Mistake, unknown
@@ -27,7 +27,7 @@ class Reach:
     def position_of(self, value: "Any") -> int:
         values = self.values
         if isinstance(values, range):
-            return int(value - values[0])
+            return int(min(max(value, values[0]), values[-1]) - values[0])
         return values.index(value) if value in values else 0
 
 
@@ -47,15 +47,18 @@ def reach_of(settings: "Settings", sets: str, ends: tuple[str, ...]) -> "Reach |
         if name == BYPASS:
             reach, wanted = Reach(range(2)), [_switch(word) for word in ends]
         else:
-            found = {
-                each.name.lower(): (place, each)
-                for place, each in pipe.walk(bytes(pipe.values_of(entries[index][1])))
-            }
+            values = pipe.values_of(entries[index][1])
+            found = {each.name.lower(): (place, each) for place, each in pipe.walk(values)}
             if name not in found:
                 raise unknown(name, sorted(found) + [BYPASS], pipe.name + "'s parameter")
             place, parameter = found[name]
-            reach = Reach([value for value in range(128) if parameter._allows(value)])
-            reach.place, wanted = place, [read_word(pipe, parameter, word) for word in ends]
+            wanted = [read_word(pipe, parameter, word) for word in ends]
+            reach = Reach(sweep(parameter, wanted[0] if wanted else values[place]))
+            reach.place = place
+            if not reach.values:
+                raise Mistake("a control cannot move %s's %s: set its bypass" % (pipe.name, name))
+            if not all(value in reach.values for value in wanted):
+                raise Mistake("%s cannot be swept from %s to %s: write ends of one sort" % ((name,) + ends))
     if wanted:
         reach.ends = [reach.position_of(value) for value in wanted]
     return reach

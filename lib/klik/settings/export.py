@@ -86,12 +86,12 @@ def written(settings: "Settings", key: str, value: "Any") -> str:
 
 
 def _pipe(settings: "Settings", entry: "PipeEntry") -> "Any":
-    return settings.catalog.load(entry[0]) if settings.catalog and isinstance(entry[1], bytes) else None
+    return settings.catalog.load(entry[0]) if settings.catalog else None
 
 
 def _in_words(settings: "Settings", entry: "PipeEntry") -> "PipeEntry":
     pipe = _pipe(settings, entry)
-    if not pipe or isinstance(entry[1], str):
+    if not pipe:
         return entry
     from klik.plugins.wording import show
 

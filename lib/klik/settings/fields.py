@@ -11,10 +11,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    # A pipe's name; its four bytes, or its words while no pipe has read them; whether it is bypassed.
+    # A pipe's name; its four bytes, or its words if they need more or are unread; whether it is bypassed.
     PipeEntry = tuple[str, bytes | str, bool]
 
 MESSAGE_TYPES = ("voice", "common", "realtime", "sysex")
+_MOST_LETTERS = 4000
 
 
 class Field:
@@ -179,9 +180,11 @@ class PipeText(Field):
         words = raw.replace("\xa0", " ").replace(",", " ").split() if isinstance(raw, str) else []
         bypassed = len(words) > 1 and words[0].lower() == "bypass"
         name, rest = "".join(words[bypassed : bypassed + 1]).upper(), " ".join(words[bypassed + 1 :]).lower()
-        if not 0 < len(name) <= 16 or len(rest) > 80:
+        if not 0 < len(name) <= 16:
             raise Mistake('write a pipe\'s name (at most 16 letters) and its values, like "NOTECHG up 12"')
-        if rest.split(" ")[0] != "raw":
+        if len(rest) > _MOST_LETTERS:
+            raise Mistake("a pipe's values take at most %d letters" % _MOST_LETTERS)
+        if rest.partition(" ")[0] != "raw":
             return name, rest, bypassed
         try:
             values = bytes(int(word, 16) for word in rest.split()[1:])

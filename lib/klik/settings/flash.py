@@ -9,7 +9,7 @@ from klik.settings import schema
 from klik.settings.fields import field_of
 from klik.settings.log import Log
 from klik.settings.model import ABSENT, UNREADABLE
-from klik.settings.packing import mark_in_file, mark_of, pack, unpack
+from klik.settings.packing import mark_in_file, mark_of, needs_format_2, pack, unpack
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
@@ -46,7 +46,7 @@ class Flash:
             if key and self._still_holds(key, entry[0] << 8 | entry[1]):
                 field = field_of(key)
                 try:
-                    value = field.read(field.plain(unpack(entry, 3)[0]))
+                    value = field.read(field.plain(unpack(entry, 2)[0]))
                 except (Mistake, ValueError, IndexError, TypeError):
                     continue
                 changes[key] = value
@@ -79,13 +79,11 @@ class Flash:
             address = schema.address_of(key)
             packed = pack(value)
             entry = self._log.entries.get(address, b"")
-            if entry[3:] != packed or not self._still_holds(key, entry[0] << 8 | entry[1]):
+            if entry[2:] != packed or not self._still_holds(key, entry[0] << 8 | entry[1]):
                 mark = mark_in_file(self._settings, key)
-                entry = bytes((mark >> 8, mark & 0xFF, min(len(packed), 255))) + packed
-            if len(packed) > 255:  # only the words of several missing pipes can be so long
-                console.say("%s is not saved: it is too long." % key)
-            else:
-                wanted[address] = entry
+                entry = bytes((mark >> 8, mark & 0xFF)) + packed
+            wanted[address] = entry
+        self._log.needs_format_2 = needs_format_2(tuple(self._settings.changes.values()))
         return wanted
 
 

@@ -3,10 +3,11 @@
 A write appends one record, which counts only if it is whole. Numbers are high byte first.
 
     A5, format version, length (2), entries, CRC-32 (4)
-    entry: address (2), mark (2), length, value
+    entry: address (2), mark (2), length (1, or in format 2, 2), value
 
 An entry of no length forgets its address. The CRC goes on from that of the record before, so no
 record counts without those that it builds on. Whatever lies between records is skipped.
+A record is in format 1 wherever that can hold it, so that every release can read it.
 """
 
 from binascii import crc32
@@ -17,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_FORMAT = const(1)
+_NEWEST_FORMAT = const(2)  # a format's number is also the size of its entries' lengths
 _START = const(0xA5)
 _LARGEST = const(4096)
 _PIECE = const(256)  # bytes at a time: a running board's heap may have no larger gap
@@ -26,8 +27,9 @@ _ROOM_AT_BOOT = const(1024)
 
 class Log:
     def __init__(self, nvm: "Any") -> None:
-        self.entries: dict[int, bytes] = {}  # mark, length and value, by address
+        self.entries: dict[int, bytes] = {}  # mark and value, by address
         self.is_newer = False
+        self.needs_format_2 = False  # for what is inside a value
         self._nvm = nvm
         self._size = end = min(len(nvm), _LARGEST)
         self._crc = 0
@@ -46,9 +48,9 @@ class Log:
     def append(self, entries: dict[int, bytes]) -> bool:
         """Make these the entries, by writing only what differs. False if there is no room."""
         edits = {address: entry for address, entry in entries.items() if self.entries.get(address) != entry}
-        edits.update({address: b"\0\0\0" for address in self.entries if address not in entries})
+        edits.update({address: b"\0\0" for address in self.entries if address not in entries})
         if edits:
-            record, crc = _record(edits, self._crc)
+            record, crc = self._record(edits, self._crc)
             end = self._end + len(record)
             if end > self._size:
                 return False
@@ -58,7 +60,7 @@ class Log:
 
     def rewrite(self, entries: dict[int, bytes]) -> bool:
         """Erase the sector, and start it with these entries. False if they cannot fit."""
-        record, crc = _record(entries, 0) if entries else (b"", 0)
+        record, crc = self._record(entries, 0) if entries else (b"", 0)
         if len(record) > self._size:
             return False
         image = bytearray(self._size)
@@ -70,7 +72,7 @@ class Log:
         return True
 
     def make_room(self) -> None:
-        gain = self._end - sum(2 + len(entry) for entry in self.entries.values())
+        gain = self._end - sum(3 + len(entry) for entry in self.entries.values())
         crowded = self._size - self._end < _ROOM_AT_BOOT and gain > _ROOM_AT_BOOT // 2
         if self._end and (crowded or not self.entries):  # a blank flash boots faster
             self.rewrite(self.entries)
@@ -86,20 +88,29 @@ class Log:
         if crc != int.from_bytes(nvm[end : end + 4], "big"):
             return 0
         self._crc = crc
-        self.is_newer |= nvm[start + 1] != _FORMAT
+        version = nvm[start + 1]
+        self.is_newer |= not 1 <= version <= _NEWEST_FORMAT
         at = start + 4
-        while at + 5 <= end and not self.is_newer:
-            address, past = nvm[at] << 8 | nvm[at + 1], at + 5 + nvm[at + 4]
-            if nvm[at + 4]:
-                self.entries[address] = bytes(nvm[at + 2 : min(past, end)])
+        while (value := at + 4 + version) <= end and not self.is_newer:
+            address, past = nvm[at] << 8 | nvm[at + 1], value + int.from_bytes(nvm[at + 4 : value], "big")
+            if past > value:
+                self.entries[address] = bytes(nvm[at + 2 : at + 4]) + bytes(nvm[value : min(past, end)])
             else:
                 self.entries.pop(address, None)
             at = past
         return end + 4
 
-
-def _record(entries: dict[int, bytes], crc: int) -> tuple[bytes, int]:
-    body = b"".join([address.to_bytes(2, "big") + entry for address, entry in entries.items()])
-    record = bytes((_START, _FORMAT)) + len(body).to_bytes(2, "big") + body
-    crc = crc32(record, crc)
-    return record + crc.to_bytes(4, "big"), crc
+    def _record(self, entries: dict[int, bytes], crc: int) -> tuple[bytes, int]:
+        version = 2 if self.needs_format_2 or any(len(entry) > 2 + 255 for entry in entries.values()) else 1
+        parts = []
+        for address, entry in entries.items():
+            parts += [
+                address.to_bytes(2, "big"),
+                entry[:2],
+                (len(entry) - 2).to_bytes(version, "big"),
+                entry[2:],
+            ]
+        body = b"".join(parts)
+        record = bytes((_START, version)) + min(len(body), _LARGEST).to_bytes(2, "big") + body
+        crc = crc32(record, crc)
+        return record + crc.to_bytes(4, "big"), crc

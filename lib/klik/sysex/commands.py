@@ -1,7 +1,7 @@
 """Tells the dialects apart, and says what a command asks for."""
 
 from klik.sysex import v2
-from klik.sysex.protocol import AVR_HEADER
+from klik.sysex.protocol import AVR_HEADER, EXTRAS, PIPE_IN_WORDS, WORDS_PART
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,6 +21,15 @@ def is_older(body: bytes, prefer_v1: bool) -> bool:
     if function == 0x0F:
         return prefer_v1 and len(data) == 5 and data[0] == 1
     return len(data) == 8 if function == 0x0C else function in (0x08, 0x0A) and not data
+
+
+def joined(parts: list[bytes], body: bytes) -> bytes:
+    """A command, with the words that came before it in parts. `parts` is the sender's. Raises Refusal."""
+    if len(body) < 5 or body[3] != EXTRAS or body[4] not in (WORDS_PART, PIPE_IN_WORDS):
+        return body
+    from klik.sysex.pipe_words import joined
+
+    return body if body.startswith(AVR_HEADER) else joined(parts, body)
 
 
 def values_of(settings: "Settings", body: bytes, older: bool) -> "Values | None":

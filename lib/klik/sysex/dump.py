@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     Commands = Iterable[list[int]]
 
-_NONE = [NO_PIPE, 0, 0, 0, 0]
+_NONE = NO_PIPE, bytes(4)
 
 
 def at_address(settings: "Settings", address: bytes) -> "Commands":
@@ -62,16 +62,27 @@ def everything(settings: "Settings") -> "Iterator[list[int]]":
     for port in settings.ports(CABLE, JACK, VIRTUAL, THRU):
         yield _attachment(settings, port)
     for slot in range(1, 9):
-        index = 0
-        for written in settings.get("slot%d.pipes" % slot):
-            if (pipe := _pipe(settings, written)) is _NONE:
-                yield []
-            else:
-                yield from _entry(slot, index, pipe, written[2])
-                index += 1
+        yield from _slot(settings, slot)
     yield from _extras(settings)
     yield [EXTRAS, ALL]
     yield from _bus(settings)
+
+
+def _slot(settings: "Settings", slot: int) -> "Iterator[list[int]]":
+    """Pipes in words are inserted last, so that a device that ignores those still takes all the others."""
+    in_bytes, in_words = 0, []
+    for written in settings.get("slot%d.pipes" % slot):
+        pipe = _pipe(settings, written)
+        if pipe is _NONE:
+            yield []
+        elif isinstance(pipe[1], bytes):
+            yield from _entry(slot, in_bytes, pipe, written[2])
+            in_bytes += 1
+        else:
+            in_words.append((pipe, written[2], in_bytes))
+            yield []
+    for earlier, (pipe, bypassed, index) in enumerate(in_words):
+        yield from _entry(slot, earlier + index, pipe, bypassed)
 
 
 def _extras(settings: "Settings") -> "Iterator[list[int]]":
@@ -128,21 +139,26 @@ def _bus(settings: "Settings") -> "Commands":
     return [0x10, 0, int(settings.get("bus.enabled"))], [0x10, 1, settings.get("bus.id")]
 
 
-def _pipe(settings: "Settings", written: "PipeEntry") -> list[int]:
+def _pipe(settings: "Settings", written: "PipeEntry") -> "tuple[int, bytes | str]":
     """A pipe's ID and values. One that a command could not add now shows as none."""
     name, values, _ = written
     try:
         if pipe := settings.catalog and settings.catalog.load(name):
             values = pipe.read(values) if isinstance(values, str) else values
             if all(settings.exists(port) for port in pipe.check(values)):
-                return [pipe.id] + list(values)
+                return pipe.id, values
     except Mistake:
         pass
     except MemoryError:  # for a second look at values that were checked when they were set
-        if settings.catalog and isinstance(values, bytes):
-            return [settings.catalog.id_of(name)] + list(values)
+        if settings.catalog:
+            return settings.catalog.id_of(name), values
     return _NONE
 
 
-def _entry(slot: int, index: int, pipe: list[int], bypassed: bool) -> "Commands":
-    return [0x11, 1, 1, slot, index] + pipe, [0x11, 1, 5, slot, index, int(bypassed)]
+def _entry(slot: int, index: int, pipe: "tuple[int, bytes | str]", bypassed: bool) -> "Commands":
+    number, stored = pipe
+    if isinstance(stored, str):
+        from klik.sysex.pipe_words import commands
+
+        return commands(slot, index, number, stored, bypassed)
+    return [0x11, 1, 1, slot, index, number] + list(stored), [0x11, 1, 5, slot, index, int(bypassed)]

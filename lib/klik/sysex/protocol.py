@@ -30,7 +30,9 @@ ADDRESS = const(8)
 ALL = const(0x7F)
 NO_PIPE = const(0x7F)
 EXTRAS = const(0x60)  # our own function, for the settings that the original's cannot carry
-SCENE = const(0x20)  # one of the extras
+WORDS_PART = const(0x10)  # its sub-commands
+PIPE_IN_WORDS = const(0x11)
+SCENE = const(0x20)
 FRAME_RATES = ("24", "25", "29.97", "30")
 
 # Groups of settings that commands reset together.

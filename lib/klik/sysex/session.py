@@ -54,6 +54,7 @@ class Session(SlowJob):
         self._replies: list[bytes | Iterator[list[int]]] = []
         self._replayed_at = -1  # a dump is being played back, and it is v2 whatever the settings say
         self._attachments = 0
+        self._parts: list[bytes] = []  # of a pipe's words
         device.jobs.timed.append(self)
 
     def execute(self, body: bytes) -> "Task":
@@ -63,6 +64,7 @@ class Session(SlowJob):
         try:
             prefers_v1 = not self._is_replayed(body) and self._device.settings.get("sysex.dialect") == "v1"
             older = memory.load("klik.sysex.commands").is_older(body, prefers_v1)
+            body = memory.load("klik.sysex.commands").joined(self._parts, body)
             yield
             code = yield from self._dispatch(body, older)
         except Refusal as refusal:

@@ -48,6 +48,17 @@ def edit_pipes(settings: "Settings", action: int, data: bytes) -> "Values":
     return {key: tuple(pipes)}
 
 
+def insert_in_words(settings: "Settings", data: bytes) -> "Values":
+    """Function 60 11, with all its parts joined."""
+    from klik.sysex.pipe_words import words_in
+
+    key, index, name = _key(data[0]), data[1], _name(settings, data[2])
+    pipes = settings.get(key)
+    need(index <= len(pipes) and data[3] < 2)
+    need(settings.catalog and name and name not in settings.catalog.failures)
+    return {key: pipes[:index] + ((name, words_in(data[5:]), data[3] == 1),) + pipes[index:]}
+
+
 def _key(slot: int) -> str:
     need(1 <= slot <= 8)
     return "slot%d.pipes" % slot

@@ -4,7 +4,7 @@ from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings import schema
 from klik.sysex import protocol as p
 from klik.sysex.protocol import ATTACHMENTS, FRAME_RATES, ROUTES, need
-from klik.sysex.slots import edit_pipes, edit_slots
+from klik.sysex.slots import edit_pipes, edit_slots, insert_in_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -104,6 +104,10 @@ def _extras(settings: "Settings", action: int, data: bytes) -> "Values":
     if action in (0, p.ALL):  # a dump begins, or ends
         need(not data, p.LENGTH)
         return {} if action else settings.factory_values(*EXTRA_SETTINGS)
+    if action == p.WORDS_PART:  # `commands.joined` has kept it
+        return {}
+    if action == p.PIPE_IN_WORDS:
+        return insert_in_words(settings, data)
     need(action < 4)
     need(0 < len(data) <= 17 if action == 1 else len(data) == action, p.LENGTH)
     need(data[0] < (16, settings.jacks, 4)[action - 1], p.PORT)

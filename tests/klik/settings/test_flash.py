@@ -221,11 +221,23 @@ def record(entries, version=1, crc=0):
 
 
 def test_a_later_format_is_left_as_it_is():
-    nvm = sector(record(b"anything", version=2))
+    nvm = sector(record(b"anything", version=3))
     assert "newer CircuitKlik" in said_at_boot(nvm)
     assert saved(nvm) == {}
     save(nvm, NEW)
     assert nvm.programmed == 0
+
+
+@pytest.mark.parametrize(("letters", "count", "version"), [(80, 2, 1), (81, 1, 2), (80, 4, 2), (1500, 2, 2)])
+def test_format_2_is_written_only_for_what_format_1_cannot_hold(letters, count, version):
+    nvm, changes = sector(), OLD | {"slot1.pipes": (("MINE", "x" * letters, False),) * count}
+    save(nvm, OLD)
+    at = len(bytes(nvm.data).rstrip(b"\xff"))
+    save(nvm, changes)
+    assert (nvm.data[1], nvm.data[at + 1]) == (1, version)
+    assert saved(nvm) == changes
+    save(nvm, NEW)
+    assert saved(nvm) == NEW
 
 
 def test_a_setting_of_a_later_release_outlives_an_erase():

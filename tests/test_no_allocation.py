@@ -154,6 +154,33 @@ def test_clocks_and_time_code(without_allocating):
     assert all(heard[jack].count("F8") > 70 and "F1 10" in heard[jack] for jack in JACKS)
 
 
+def test_scenes_bypasses_and_tempos(without_allocating):
+    tables = {
+        "scenes": {"select": "jack1 channel 16 program", "next": "jack1 channel 16 cc 80"},
+        "clock1": {"run": True},
+        "slot1": ["CLKDIVD 2", "ECHO 1", "NOTECHG up 1"],
+        "scene2": {"send": ["jack4 F0 01 F7 C0 05"]},
+        "scene2.jack2": {"slot": 1, "to": ["jack3"]},
+        "scene3.clock1": {"bpm": 200},
+    }
+    for number, sets in enumerate(["slot1 pipe 2 bypass", "slot1 pipe 3 bypass", "clock1 bpm"], 1):
+        tables[f"control{number}"] = {"from": f"jack1 channel 16 cc {number}", "sets": sets}
+    moves = [
+        "CF 01",
+        "BF 01 7F",
+        "BF 02 7F",
+        "BF 03 10",
+        "BF 01 00",
+        "BF 02 00",
+        "BF 50 7F",
+        "BF 50 00",
+        "CF 00",
+    ]
+    heard = without_allocating(toml(**tables), {"jack1": moves * 12, "jack2": everything(1)})
+    assert heard["jack4"] == ["F0 01 F7", "C0 05"] * 12
+    assert heard["jack3"] and heard["cable2"]
+
+
 SLOTS = {
     "slot1": [
         "MSGFLTR status exclude program",

@@ -16,10 +16,15 @@ def write(text: str) -> None:
 
 
 def say(text: str) -> None:
-    """Queue one line. Control characters, which a terminal might obey, are shown as `?`."""
-    if text and (min(text) < " " or "\x7f" in text):
-        text = "".join("?" if letter < " " or letter == "\x7f" else letter for letter in text)
-    write(text + "\n")
+    """Queue one line."""
+    write(printable(text) + "\n")
+
+
+def printable(text: str) -> str:
+    """Control characters, which a terminal might obey, are shown as `?`."""
+    if text and (min(text) < " " or max(text) > "~"):
+        return "".join("?" if letter < " " or "~" < letter < "\xa0" else letter for letter in text)
+    return text
 
 
 def say_once(text: str) -> None:

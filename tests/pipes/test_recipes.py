@@ -31,6 +31,14 @@ PROMISES = {
         *[(port, "FA F8 90 3C 40", {"jack1": "FA F8 90 3C 40"}) for port in ("jack1", "cable1")],
         *[(jack, "FA F8 90 3C 40 F0 01 F7", {"jack1": "90 3C 40 F0 01 F7"}) for jack in JACKS[1:]],
     ],
+    "live-set": [
+        ("jack1", "CF 01 90 3C 40", {"jack1": "C0 00 C0 00 90 3C 40", "jack2": "C0 30 90 3C 40"}),
+        (
+            "jack1",
+            "CF 02 80 3C 00 B0 14 7F 90 3C 40",
+            {"jack1": "80 3C 00", "jack2": "C0 10 80 3C 00 90 43 40"},
+        ),
+    ],
     "thru-box": [("jack1", data, dict.fromkeys(JACKS, data)) for data in ("F8 90 3C 40", FACTORY_RESET)],
     "tablet": [
         (

@@ -52,10 +52,13 @@ def _try_pipes(settings: "Settings", catalog: "DesktopCatalog") -> set[int]:
     from klik.settings.schema import numbers_of
 
     called = set()
-    for slot in numbers_of("slot#"):
-        for name, values, bypassed in settings.get(f"slot{slot}.pipes"):
-            if not bypassed:
-                called |= catalog.try_out(name, values)
+    scenes = [settings.in_scene(scene) for scene in settings.scenes()]
+    entries = [
+        entry for scene in scenes for slot in numbers_of("slot#") for entry in scene.get(f"slot{slot}.pipes")
+    ]
+    for name, values, bypassed in dict.fromkeys(entries):
+        if not bypassed:
+            called |= catalog.try_out(name, values)
     return called
 
 

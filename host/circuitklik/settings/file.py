@@ -13,6 +13,7 @@ from circuitklik.midi.syx import parse_syx
 from klik.midi.port_names import JACK, port_name
 from klik.plugins.catalog import Catalog
 from klik.settings import reader
+from klik.settings.live import source_of
 from klik.settings.model import Settings
 
 PICO = "raspberry_pi_pico"
@@ -89,6 +90,9 @@ def _pins_in_use(settings: Settings) -> Iterator[tuple[str, str]]:
     keys = ["device.led", *(f"{jack}.{use}" for jack in jacks for use in ("in", "out", "led"))]
     keys += ["host.dp", "host.dm"] * settings.get("host.enabled") + ["bus.out"] * settings.get("bus.enabled")
     yield from ((key, settings.get(key)) for key in keys if settings.get(key))
+    sources = [key for key in settings.given_keys() if key.startswith("scenes.") or key.endswith(".from")]
+    switches = {source_of(settings.get(key)).pin: key for key in sources if settings.get(key)}
+    yield from ((key, pin) for pin, key in switches.items() if pin)
     if settings.get("bus.enabled"):
         others = 1 if settings.is_follower else -(-settings.bus_jacks // max(1, settings.local_jacks)) - 1
         yield from (("bus.in", name) for name in settings.get("bus.in")[: max(0, others)] if name)

@@ -63,7 +63,7 @@ class Shell(SlowJob):
         while item is None and not self.device.jobs.tasks.busy and self.has_time(now):
             item = next(page)
         if isinstance(item, tuple):
-            console.write(item[0])
+            console.write(console.printable(item[0]))
             self._text = ""
         elif item is not None:
             console.say(item)

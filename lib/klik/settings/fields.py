@@ -3,7 +3,7 @@
 A field reads what TOML gives into the value that the firmware uses (`read`), and back (`plain`).
 """
 
-from klik.midi.port_names import KIND_NAMES, port_name, port_number, split_number
+from klik.midi.port_names import KIND_NAMES, VIRTUAL, port_name, port_number, split_number
 from klik.settings import schema
 from klik.text.mistake import Mistake, unknown
 
@@ -115,8 +115,17 @@ class Port(Field):
     def read(self, raw: "Any") -> int:
         number = port_number(str(raw))
         if number < 0:
-            names = [port_name(kind + index) for kind in self._kinds for index in range(8)]
-            raise unknown(str(raw), names)
+            words = str(raw).replace(",", " ").replace(";", " ").split()
+            if len(words) > 1 and min(port_number(word) for word in words) >= 0:
+                raise Mistake('put each port in quotes of its own: ["%s"]' % '", "'.join(words))
+            wanted = split_number(str(raw))[1] or 1
+            names = [
+                port_name(kind + wanted - 1)
+                for kind in self._kinds
+                if wanted <= (8 if kind == VIRTUAL else 16)
+            ]
+            examples = ", ".join(port_name(kind) for kind in self._kinds)
+            raise unknown(str(raw), names, cure="write a port that the board has, like " + examples)
         if number & 0xF0 not in self._kinds:
             kinds = " and ".join(KIND_NAMES[kind >> 4] for kind in self._kinds)
             raise Mistake("this can go only to %s ports, not to %s" % (kinds, port_name(number)))

@@ -41,6 +41,11 @@ def read(
     data: bytes, settings: Settings, add_saved: "Callable[[], None] | None" = None
 ) -> dict[str, list[int]]:
     """Fill `settings.file`, and return each key's lines. `add_saved` may switch on ports that it names."""
+    if data.lstrip().startswith(b"{\\rtf"):
+        settings.mistakes.append(
+            "settings.toml is not used: it was saved as rich text. Save it as plain text."
+        )
+        data = b""
     reader = Reader(settings)
     for key, raw, lines in toml.entries(data):
         reader.take(key, raw, lines)
@@ -102,10 +107,13 @@ class Reader:
                 if key.endswith(".to") and lines[0] != lines[-1]:
                     self.lines[key] = _sorted_lines(key, raw, value, lines)
         except Mistake as mistake:
-            self._note(key, mistake, lines)
+            if mistake.item < 0:
+                self._note(key, mistake, lines)
+            else:
+                self._note_each(key, mistake, raw, lambda item: field_of(key).read([item]))
 
     def check(self, key: str) -> None:
-        settings, lines = self.settings, self.lines[key]
+        settings = self.settings
         value = settings.file.pop(key)
         kind, number = split_number(key.partition(".")[0])
         try:
@@ -113,7 +121,7 @@ class Reader:
                 require(settings, KIND_NAMES.index(kind) << 4 | number - 1)
             settings.file[key] = checked(settings, key, value)
         except Mistake as mistake:
-            self._note(key, mistake, lines)
+            self._note_each(key, mistake, value, lambda item: checked(settings, key, (item,)))
         if settings.file.get(key) != value:
             from klik.settings.packing import mark_of
 
@@ -123,16 +131,8 @@ class Reader:
 
     def check_scenes(self) -> None:
         for scene, overlay in self.settings.overlays.items():
-            from klik.settings.scenes import check
-
             for key in list(overlay):
-                full_key, value = "scene%d.%s" % (scene, key), overlay[key]
-                try:
-                    check(self.settings, scene, key)
-                except Mistake as mistake:
-                    self._note(full_key, mistake, self.lines[full_key])
-                if key.endswith(".pipes"):
-                    self._check_pipes(full_key, overlay, key, value)
+                self._check_in_scene(scene, key)
 
     def check_controls(self) -> None:
         """A control needs a source and something to set, though one may have been saved from the menu."""
@@ -143,6 +143,18 @@ class Reader:
                     self._note(
                         table, Mistake('it needs a line like %s = "%s"' % (name, example)), self.lines[key]
                     )
+
+    def _check_in_scene(self, scene: int, key: str) -> None:
+        from klik.settings.scenes import check
+
+        overlay, full_key = self.settings.overlays[scene], "scene%d.%s" % (scene, key)
+        value = overlay[key]
+        try:
+            check(self.settings, scene, key)
+        except Mistake as mistake:
+            self._note_each(full_key, mistake, value, lambda item: checked(self.settings, key, (item,)))
+        if key.endswith(".pipes"):
+            self._check_pipes(full_key, overlay, key, value)
 
     def _check_pipes(self, full_key: str, values: "dict[str, Any]", key: str, written: "Any") -> None:
         catalog = self.settings.catalog
@@ -211,6 +223,16 @@ class Reader:
         if name not in names:
             raise unknown(name, names, "key")
         return schema.key_of(prefix + name, number)
+
+    def _note_each(self, key: str, first: Mistake, items: "Any", judge: "Callable[[Any], object]") -> None:
+        """Note a mistake, and if it lies in an item of a list, those in the further items too."""
+        self._note(key, first, self.lines[key])
+        for index in range(first.item + 1, len(items) if first.item >= 0 else 0):
+            try:
+                judge(items[index])
+            except Mistake as mistake:
+                mistake.item = index
+                self._note(key, mistake, self.lines[key])
 
     def _note(self, key: str, mistake: Mistake, lines: list[int]) -> None:
         if len(self.mistakes) == _MOST_MISTAKES:

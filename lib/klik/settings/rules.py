@@ -48,9 +48,19 @@ def checked(settings: "Settings", key: str, value: "Any") -> "Any":
                     require(settings, port)
                 items[index] = pipe.name, values, item[2]
         except Mistake as mistake:
-            mistake.item = index
-            raise
+            cause = (is_pipes and _two_pipes_as_one(settings, item[1])) or mistake
+            cause.item = index
+            raise cause
     return tuple(items)
+
+
+def _two_pipes_as_one(settings: "Settings", words: "bytes | str") -> "Mistake | None":
+    for word in words.upper().split()[1:] if isinstance(words, str) else ():
+        if settings.catalog and settings.catalog.has(word):
+            return Mistake(
+                "put each pipe in quotes of its own, with a comma between: %s starts another" % word
+            )
+    return None
 
 
 def _check_live(settings: "Settings", key: str, value: "Any") -> None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     Entry = tuple[str, object, list[int]]
 
 _DEEPEST = 3
+_LIST_CURE = 'write a list in square brackets, like ["jack2", "cable1"]'
 
 
 def entries(data: bytes) -> "Iterator[Entry]":
@@ -34,6 +35,7 @@ def entries(data: bytes) -> "Iterator[Entry]":
             else:
                 key = (table or "") + _key(tokens, "write key = value, or start a comment with #")
                 _assignment(tokens, key, lines, found, 0)
+            _refuse_other_marks(tokens.text)
             tokens.expect(END, "put text in quotes, a list in [ ], and a comment after #")
         except Mistake as mistake:
             found = [(key, mistake, [mistake.line or tokens.line])]
@@ -58,10 +60,14 @@ def _key(tokens: Tokens, cure: str) -> str:
 
 
 def _assignment(tokens: Tokens, key: str, lines: list[int], found: "list[Entry]", depth: int) -> None:
+    if tokens.kind != "=" and (key.endswith(":") or tokens.text.startswith(":")):
+        raise Mistake("write = in place of the :")
     tokens.expect("=", "write key = value, or start a comment with #")
     if depth < _DEEPEST and tokens.take("{"):
         while not tokens.take("}"):
             inner = _key(tokens, "the { needs a closing } on its line")
+            if tokens.kind in (",", "}"):
+                raise Mistake(_LIST_CURE)
             _assignment(tokens, key + "." + inner, [tokens.line], found, depth + 1)
             tokens.take(",")
     elif tokens.take("["):
@@ -107,9 +113,22 @@ def _scalar(tokens: Tokens) -> object:
     elif text.lower() in ("yes", "no", "on", "off"):
         raise Mistake("write true or false, or put text in quotes")
     else:
+        _refuse_other_marks(text)
         value = _number(text)
     tokens.advance()
     return value
+
+
+def _refuse_other_marks(word: str) -> None:
+    """Those of other languages."""
+    if word.startswith("#"):
+        return
+    if word.startswith(("(", "<")):
+        raise Mistake(_LIST_CURE)
+    if word.endswith(";"):
+        raise Mistake("take out the ;")
+    if word.startswith((";", "//")):
+        raise Mistake("start a comment with #")
 
 
 def _number(text: str) -> float:

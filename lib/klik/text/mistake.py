@@ -11,8 +11,8 @@ class Mistake(Exception):  # noqa: N818
         self.line = line
 
 
-def unknown(word: str, words: "list[str] | tuple[str, ...]", what: str = "") -> Mistake:
+def unknown(word: str, words: "list[str] | tuple[str, ...]", what: str = "", cure: str = "") -> Mistake:
     """For a word that is none of `words`: it names the one that may have been meant."""
     from klik.text.spelling import suggestion
 
-    return Mistake((what + " " + suggestion(word, words)).lstrip())
+    return Mistake((what + " " + suggestion(word, words, cure)).lstrip())

@@ -1,15 +1,15 @@
 """Finds what a mistyped word was meant to be."""
 
 
-def suggestion(word: str, words: "list[str] | tuple[str, ...]") -> str:
-    """What to say of a word that is none of `words`."""
+def suggestion(word: str, words: "list[str] | tuple[str, ...]", cure: str = "") -> str:
+    """What to say of a word that is none of `words`. If none is near, it gives `cure`, or else lists them."""
     word = word[:24]
     distance, nearest = min(
         [(_distance(word.lower(), other.lower()), other) for other in words] or [(99, "")]
     )
     if len(word) > 2 and distance <= 1 + len(word) // 4:
         return '"%s" is not known: did you mean "%s"?' % (word, nearest)
-    return '"%s" is not known: use one of %s' % (word, ", ".join(words))
+    return '"%s" is not known: %s' % (word, cure or "use one of " + ", ".join(words))
 
 
 def _distance(one: str, other: str) -> int:

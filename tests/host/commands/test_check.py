@@ -219,3 +219,33 @@ def test_a_slot_that_nothing_uses_is_pointed_out(check):
 )
 def test_shows_what_else_decides_where_messages_go(check, text, line):
     assert line in check(text).out.splitlines()
+
+
+def shown(tmp_path, text):
+    (tmp_path / "settings.toml").write_text(text)
+    result = klik("check", str(tmp_path))
+    return result.code, " ".join(" ".join(result[1:]).split())
+
+
+@pytest.mark.parametrize(
+    ("tables", "cure"),
+    [
+        ("[jack2]\nslot = 1", "send this input to virtual1"),
+        ("[virtual2]\nslot = 1", "write run = true under [clock2]"),
+        ("[scene2.jack2]\nslot = 1", "send this input to virtual1"),
+        ("[virtual2]\nslot = 1\n[clock2]\nrun = true", ""),
+    ],
+)
+def test_it_points_out_an_arpeggiator_with_no_clock(tmp_path, tables, cure):
+    code, said = shown(tmp_path, f'[slot1]\npipes = ["ARP up", "ECHO 5", "CLKDIVD 2"]\n{tables}')
+    assert (code, said.count("with no clock"), cure in said) == (0, bool(cure), True)
+
+
+def test_it_shows_scenes_and_controls_and_checks_their_pins(tmp_path):
+    text = (root() / "recipes" / "live-set.toml").read_text()
+    code, said = shown(tmp_path, text)
+    assert code == 0 and "No input passes" not in said
+    assert 'scene3 Encore: organ, a tone up jack1.slot = 1 jack1.to = ["jack2"]' in said
+    assert "control1 jack1 channel 1 cc 20 sets slot1 pipe 1 semitones" in said
+    code, said = shown(tmp_path, text.replace('"GP15"', '"GP4"'))
+    assert (code, "scenes.next: GP4 is already used by jack2.out" in said) == (1, True)

@@ -50,6 +50,8 @@ def any_settings(dice):
         table, name = key.split(".")
         if key in ("usb.cables", "bus.enabled", "bus.id", "host.enabled") or name in ("in", "out"):
             continue
+        if table.startswith(("scene", "control")):  # no guess would make sense: see test_live.py
+            continue
         if table.rstrip("0123456789") in ("cable", "jack", "thru") and table not in {*tables, "thru"}:
             continue
         guesses = [

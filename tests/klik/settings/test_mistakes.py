@@ -3,6 +3,7 @@ import tomllib
 import pytest
 
 from circuitklik.board.shipped import root
+from helpers.patching import complaints
 from helpers.stored import from_file
 from helpers.traffic import routes
 from klik.settings.reader import LARGEST_FILE
@@ -124,3 +125,44 @@ def test_the_shipped_file_is_valid_and_holds_the_factory_values():
     assert set(settings.marks) == {
         address_of(f"{name}.{key}") for name, table in tomllib.loads(text).items() for key in table
     }
+
+
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ("slot = 1;", "take out the ;"),
+        ('to = ["jack2"];', "take out the ;"),
+        ("slot = 1 // the piano", "start a comment with #"),
+        ("slot: 1", "write = in place of the :"),
+        ('to = ("jack2", "cable1")', 'in square brackets, like ["jack2", "cable1"]'),
+        ('to = {"jack2", "cable1"}', "in square brackets"),
+        ('to = "jack2, cable1"', 'each port in quotes of its own: ["jack2", "cable1"]'),
+        ('to = ["jack2 cable1"]', 'each port in quotes of its own: ["jack2", "cable1"]'),
+        ('to = ["synth"]', "write a port that the board has, like cable1, jack1, virtual1"),
+        ('to = ["jakc3"]', 'did you mean "jack3"'),
+        ('[slot1]\npipes = ["NOTECHG up 1, VELOCHG half"]', "each pipe in quotes of its own"),
+        ('[slot1]\npipes = ["CHORD major ECHO 5"]', "ECHO starts another"),
+    ],
+)
+def test_the_habits_of_other_languages_get_their_own_cure(make_sim, line, cure):
+    (said,) = complaints(make_sim(settings=f"[jack1]\n{line}\n"))
+    assert cure in said
+
+
+@pytest.mark.parametrize("table", ["slot1", "scene2.slot1"])
+def test_every_wrong_pipe_of_a_slot_is_named(make_sim, table):
+    text = f'[{table}]\npipes = [\n"NOTECHG sideways 1",\n"CHORD major",\n"CHORD sad",\n"NOTCHG up 1"]'
+    said = complaints(make_sim(settings=text))
+    assert [line.split()[2] for line in said] == ["3:", "5:", "6:"]
+
+
+def test_a_file_that_was_saved_as_rich_text_is_one_mistake(make_sim):
+    (said,) = complaints(make_sim(settings="{\\rtf1\\ansi\n{\\fonttbl}\n[jack1]\\\nslot = 1\\\n}"))
+    assert "saved as rich text" in said
+
+
+def test_no_control_character_of_the_file_reaches_the_console(make_sim):
+    sim = make_sim(settings='[usb]\nproduct = "a\\u001b[2J"\n[jack1]\nto = "\\u009b2J\\u0007"')
+    said = sim.console("\r3\r")
+    assert '"?2J?"' in said and "[a?[2J]" in said
+    assert said.replace("\n", "").isprintable()

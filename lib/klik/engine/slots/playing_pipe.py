@@ -167,8 +167,12 @@ class PlayingPipe(KeyHolder):
         self._is_called_back = True
         self.dispatcher.detour = 0
         try:
-            if self.step.pipes:  # else the pipe has failed
+            if not self.step.pipes:  # the pipe has failed
+                return
+            if values:
                 callback(*values)
+            else:
+                callback()
         except (Exception, SystemExit) as error:
             self.dispatcher.on_fault(self.step, error)
         finally:

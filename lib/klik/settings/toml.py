@@ -51,6 +51,8 @@ def _key(tokens: Tokens, cure: str) -> str:
     ):
         key += tokens.text.lower()
         tokens.advance()
+    if key.endswith(":") or (key and tokens.kind == WORD and tokens.text.startswith(":")):
+        raise Mistake("write = in place of the :")
     if tokens.kind == WORD and tokens.text.isdigit():  # [jack 2]
         key += tokens.text
         tokens.advance()
@@ -60,8 +62,6 @@ def _key(tokens: Tokens, cure: str) -> str:
 
 
 def _assignment(tokens: Tokens, key: str, lines: list[int], found: "list[Entry]", depth: int) -> None:
-    if tokens.kind != "=" and (key.endswith(":") or tokens.text.startswith(":")):
-        raise Mistake("write = in place of the :")
     tokens.expect("=", "write key = value, or start a comment with #")
     if depth < _DEEPEST and tokens.take("{"):
         while not tokens.take("}"):
@@ -126,7 +126,7 @@ def _refuse_other_marks(word: str) -> None:
     if word.startswith(("(", "<")):
         raise Mistake(_LIST_CURE)
     if word.endswith(";"):
-        raise Mistake("take out the ;")
+        raise Mistake("take out the ;, or put a comment after #")
     if word.startswith((";", "//")):
         raise Mistake("start a comment with #")
 

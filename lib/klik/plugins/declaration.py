@@ -27,7 +27,8 @@ class Pipe:
         self.module = module = run(name)
         self.id: int = module.get("ID", -1)
         self._parameters: tuple[Any, ...] | None = module.get("PARAMETERS", ())
-        self._has_modes = any(isinstance(each, Modes) for each in self._parameters or ())
+        listed = self._parameters if isinstance(self._parameters, (tuple, list)) else ()
+        self._has_modes = any(isinstance(each, Modes) for each in listed)
         self.has_context = bool(module.get("CONTEXT"))
         self.holds_notes = bool(module.get("HOLDS_NOTES"))
         # Our pipes that send at most one message for each may call the next pipe directly.

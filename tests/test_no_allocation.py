@@ -146,6 +146,12 @@ def test_backlog_drops_and_a_sysex_that_times_out(without_allocating):
         assert 500 < len(messages) < 1500
 
 
+def test_slow_jacks(without_allocating):
+    tables = {jack: {"sysex_pause_ms": 5, "bytes_per_second": 2500} for jack in ("jack1", "jack3")}
+    heard = without_allocating(toml(**tables), {"cable1": everything(0), "cable3": everything(0)}, 2000)
+    assert sorted(heard["jack1"]) == sorted(heard["jack3"]) == sorted(everything(0))
+
+
 def test_clocks_and_time_code(without_allocating):
     clock = {"run": True, "mtc": True, "bpm": 250.0}
     tables = {f"clock{number}": clock for number in range(1, 5)}

@@ -48,6 +48,9 @@ class Line:
             self.outgoing[0] += 1
         return count
 
+    def reset_input_buffer(self):
+        self.in_waiting = 0
+
     def background_read(self, loop):
         self.ring = loop
 

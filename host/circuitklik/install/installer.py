@@ -206,7 +206,10 @@ def _digest(data: bytes) -> str:
 def _explain(error: BaseException) -> str:
     number = getattr(error, "errno", None)
     if number == errno.EROFS:
-        return "it is read-only; plug the board in again, and remove any boot.py that remounts the drive"
+        return (
+            "it is read-only; make it writable with w in the board's menu, "
+            "or plug the board in again, and remove any boot.py that remounts the drive"
+        )
     if number in (errno.EACCES, errno.EPERM):
         return "no permission; mount the drive as yourself, for writing"
     if number in (errno.ENOSPC, errno.EDQUOT):

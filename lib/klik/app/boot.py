@@ -18,13 +18,14 @@ def set_up_usb() -> None:
     identity: list[Any] = [None] * len(IDENTITY)
     try:
         usb_cdc.enable(console=True, data=True)
+        _disable_hid()
         if has_saved_changes() or _file_may_name_it():
             from klik.app.stored_settings import load_settings
 
             identity = identity_in(load_settings()[0])
     except Exception:
         pass
-    maker, product, vid, pid, in_name, out_name = identity
+    maker, product, vid, pid, in_name, out_name, drive = identity
     product = product or NAME
     supervisor.set_usb_identification(
         manufacturer=maker or NAME, product=product, vid=vid or -1, pid=pid or -1
@@ -35,7 +36,28 @@ def set_up_usb() -> None:
         in_jack_name=in_name or product + " In",
         out_jack_name=out_name or product + " Out",
     )
+    if drive:
+        _protect_drive(drive == "hidden")
     remember(USB_MARK, checksum(identity))
+
+
+def _disable_hid() -> None:
+    """CircuitPython would also be a keyboard and a mouse, for which a Mac opens a set-up dialog."""
+    try:
+        import usb_hid
+    except ImportError:
+        return
+    usb_hid.disable()
+
+
+def _protect_drive(hide: bool) -> None:
+    """Safe mode runs no boot.py, so the drive can always be written there."""
+    import storage
+
+    if hide:
+        storage.disable_usb_drive()
+    else:
+        storage.remount("/", readonly=False)  # the board may write, and therefore the host may not
 
 
 def _file_may_name_it() -> bool:
@@ -48,7 +70,7 @@ def _file_may_name_it() -> bool:
         line = line.strip()
         if line and line[0] != ord("#") and not line.startswith(b'product = "' + NAME.encode() + b'"'):
             line = line.lower()
-            for word in (b"manu", b"product", b"vid", b"pid", b"name"):
+            for word in (b"manu", b"product", b"vid", b"pid", b"name", b"drive"):
                 if word in line:
                     return True
     return False

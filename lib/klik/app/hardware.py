@@ -7,11 +7,11 @@ import usb_cdc
 import usb_midi
 
 from klik import console
-from klik.drivers import pins
+from klik.drivers import pads, pins
 from klik.drivers.jacks import RECEIVE_BYTES
 from klik.drivers.jacks.uart import UartJack
 from klik.drivers.usb.byte_stream import QUEUE, UsbCable
-from klik.midi.port_names import CABLE, JACK, port_name
+from klik.midi.port_names import CABLE, JACK, port_name, split_number
 from klik.sysex.reader import CommandReader
 
 TYPE_CHECKING = False
@@ -28,6 +28,7 @@ _REFUSALS = (ValueError, OSError, RuntimeError, ImportError, NotImplementedError
 
 def open_ports(device: "Device", drivers: "Drivers") -> None:
     settings = device.settings
+    _note_paces(device)
     if settings.get("host.enabled"):  # first, as it needs a whole PIO block
         _attempt("The USB host port", _open_host, device, drivers)
     jacks = range(JACK, JACK + settings.local_jacks)
@@ -64,6 +65,18 @@ def command_reader(device: "Device", number: int) -> "CommandReader | None":
     )
 
 
+def _note_paces(device: "Device") -> None:
+    for key in device.settings.given_keys():
+        if key.endswith((".sysex_pause_ms", ".bytes_per_second")):
+            name = key.partition(".")[0]
+            pace = (
+                device.settings.get(name + ".sysex_pause_ms"),
+                device.settings.get(name + ".bytes_per_second"),
+            )
+            if any(pace):
+                device.ports.paces[JACK + split_number(name)[1] - 1] = pace
+
+
 def _has_own_pins(settings: "Settings", jack: int) -> bool:
     return port_name(jack) + ".in" in settings.file or port_name(jack) + ".out" in settings.file
 
@@ -90,7 +103,7 @@ def _open_jack(drivers: "Drivers", port: "Port", settings: "Settings", uarts: li
         driver: Driver = PioJack(port, out_pin, in_pin)
     else:
         takes_commands = port.number == JACK and settings.get("sysex.commands") == "all"  # which pause it
-        driver = UartJack(port, out_pin, in_pin, RECEIVE_BYTES << takes_commands)
+        driver = UartJack(port, out_pin, in_pin, RECEIVE_BYTES << takes_commands, unit)
         uarts.append(unit)
     drivers.add(driver)
     if out_pin:
@@ -108,10 +121,8 @@ def _uart_of(out_pin: "microcontroller.Pin | None", in_pin: "microcontroller.Pin
 
 
 def _unit_of(pin: "microcontroller.Pin", role: int) -> "int | None":
-    for number in range(role, 48, 4):
-        if getattr(microcontroller.pin, "GPIO%d" % number, 0) == pin:  # type: ignore[attr-defined]
-            return (number + 4) // 8 % 2
-    return None
+    number = pads.number_of(pin)
+    return (number + 4) // 8 % 2 if number % 4 == role else None
 
 
 def _open_cables(device: "Device", drivers: "Drivers") -> None:

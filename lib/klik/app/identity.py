@@ -1,4 +1,4 @@
-"""The name and IDs that the host sees. boot.py sets them, and leaves a checksum of them for code.py."""
+"""The name, IDs and drive that the host sees. boot.py sets them, and leaves a checksum for code.py."""
 
 from binascii import crc32
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from klik.settings.model import Settings
 
-IDENTITY = ("manufacturer", "product", "vid", "pid", "in_name", "out_name")
+IDENTITY = ("manufacturer", "product", "vid", "pid", "in_name", "out_name", "drive")
 
 
 def has_saved_changes() -> bool:
@@ -25,7 +25,7 @@ def check_usb(settings: "Settings") -> None:
     from klik import console
 
     if recall(USB_MARK) not in (checksum(identity_in(settings)), 0):
-        console.say("The new USB name or ID needs a hard reset: unplug the board, and plug it in again.")
+        console.say("The new USB settings need a hard reset: unplug the board, and plug it in again.")
 
 
 def identity_in(settings: "Settings") -> "list[Any]":

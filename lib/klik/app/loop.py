@@ -52,6 +52,7 @@ class Loop:
         """Send what waits, take nothing more in, and close the drivers."""
         for port in self._ports.all:
             port.input.feed = port.input.parse = lambda count: 0
+            port.output.hurry()
         self._restart_drivers()
         sender = self._send()
         started = busy_at = now = ticks_ms()

@@ -1,5 +1,7 @@
 """Puts the device together."""
 
+import sys
+
 import microcontroller
 import supervisor
 
@@ -30,7 +32,7 @@ def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]
 
     watchdog.arm(settings.get("device.watchdog"), bool(catalog.own) and not watchdog.blames_pipes)
     supervisor.runtime.autoreload = settings.get("device.autoreload")
-    _set_cpu_speed(settings.get("device.cpu_mhz"))
+    _set_cpu_speed(settings.get("device.cpu_mhz"), bool(settings.host_jacks))
     memory.preload()
     yield
     jobs = Jobs()
@@ -71,9 +73,14 @@ def _read_settings(watchdog: "Watchdog", catalog: Catalog) -> "Generator[None, N
     return settings, flash.refusal if flash else ""
 
 
-def _set_cpu_speed(mhz: int) -> None:
+def _set_cpu_speed(mhz: int, has_host_port: bool) -> None:
+    """The host port divides the clock down to 96 MHz in 256ths, which is exact for multiples of 3 MHz."""
+    if has_host_port and not mhz and sys.platform == "RP2040":
+        mhz = 120  # in place of 125. An RP2350 has 150
+    elif has_host_port and mhz % 3:
+        console.say("The USB host port is unreliable at %d MHz: set cpu_mhz to 0, or to 120." % mhz)
     try:
-        if mhz:
+        if mhz and microcontroller.cpu.frequency != mhz * 1_000_000:
             microcontroller.cpu.frequency = mhz * 1_000_000
     except (ValueError, NotImplementedError, AttributeError):
         console.say("This board cannot run at %d MHz: change cpu_mhz in settings.toml." % mhz)

@@ -36,7 +36,9 @@ def receiver(pin: "Pin", baud: int, ring: "array[int] | memoryview") -> rp2pio.S
 
 def sender(pin: "Pin", baud: int) -> rp2pio.StateMachine:
     """A machine that claims to be `writing` until its first write, and no more with eight bytes to go."""
-    return rp2pio.StateMachine(
+    from klik.drivers.pads import drive_fully
+
+    machine = rp2pio.StateMachine(
         _SEND,
         frequency=baud * pio_programs.SEND_CLOCKS,
         first_out_pin=pin,
@@ -45,3 +47,5 @@ def sender(pin: "Pin", baud: int) -> rp2pio.StateMachine:
         initial_set_pin_state=1,
         out_shift_right=True,
     )
+    drive_fully(pin)
+    return machine

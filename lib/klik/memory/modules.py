@@ -18,6 +18,7 @@ UNLOADED = (
     "klik.app.start",
     "klik.app.stored_settings",
     "klik.device.changes",
+    "klik.drivers.pads",
     "klik.drivers.pio_programs",
     "klik.engine.planning",
     "klik.engine.slots.context",

@@ -20,7 +20,7 @@ _PAGES = (
     ("u", "klik.menu.status", "counters"),
     ("k", "klik.menu.status", "panic"),
     ("m", "klik.menu.monitor", "monitor"),
-    ("23789", "klik.menu.options", "options"),
+    ("23789w", "klik.menu.options", "options"),
     ("c", "klik.menu.options", "clock"),
     ("456v", "klik.menu.routes", "routes"),
     ("n", "klik.menu.routes", "channels"),

@@ -21,6 +21,7 @@ d all as a sysex dump    p slots and pipes        x abort: undo, and quit
 Play                     l controls
 g go to a scene          8 bus on or off
 k panic: all notes off   9 bus device ID
+                         w lock the drive
 
 Type a key, then Enter. A change plays at once, and lasts once it is saved.
 At a question, Enter alone keeps the value in [ ], or goes back."""

@@ -1,4 +1,6 @@
-"""Pages for the USB identity, thru's delay, the bus and the clocks."""
+"""Pages for the USB identity and drive, thru's delay, the bus and the clocks."""
+
+from micropython import const
 
 from klik.menu.ask import confirm, number_of
 from klik.menu.changes import change
@@ -8,6 +10,8 @@ from klik.settings.schema import NUMBERED
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.menu.shell import Page, Shell
+
+_RESTART_MS = const(500)  # for the menu's last words to be read
 
 
 def options(shell: "Shell", key: str) -> "Page":
@@ -19,10 +23,12 @@ def options(shell: "Shell", key: str) -> "Page":
     elif key == "7":
         yield "Thru starts when the host has been silent for this long; 0 means only with no host."
         yield from edit(shell, "thru.idle_seconds", "Thru delay in seconds")
+    elif key == "w":
+        yield from _with_restart(shell, "usb.drive", "The drive: writable, read-only or hidden")
     elif key == "8":
-        yield from _bus(shell, "bus.enabled", "Bus, on or off")
+        yield from _with_restart(shell, "bus.enabled", "Bus, on or off")
     elif shell.settings.get("bus.enabled"):
-        yield from _bus(shell, "bus.id", "Bus device ID")
+        yield from _with_restart(shell, "bus.id", "Bus device ID")
     else:
         yield from edit(shell, "bus.id", "Bus device ID")
 
@@ -38,13 +44,16 @@ def clock(shell: "Shell", key: str) -> "Page":
         yield from edit(shell, table + "mtc", "Send time code")
 
 
-def _bus(shell: "Shell", key: str, label: str) -> "Page":
+def _with_restart(shell: "Shell", key: str, label: str) -> "Page":
     value = yield from value_of(shell, key, label)
     if value in (None, shell.settings.get(key)):
         return
     if (yield from confirm("Save all changes and restart the board?")):
         yield from change(shell, {key: value})
         shell.device.saver().schedule()
-        shell.device.follow_bus()
+        if key == "usb.drive":
+            shell.device.restart(_RESTART_MS)
+        else:
+            shell.device.follow_bus()
         shell.edits.clear()
         yield "The board restarts."

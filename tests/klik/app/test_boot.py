@@ -106,3 +106,43 @@ def test_with_auto_reload_off_a_save_waits_for_the_next_start(make_sim):
     assert sim.send("jack1", "80 3C 01") == {"cable1": "80 3C 01"}
     sim.power_cycle()
     assert sim.send("jack1", NOTE) == {"jack2": NOTE}
+
+
+def test_it_is_no_keyboard_or_mouse(sim):
+    assert sim.board.usb.hid_devices == ()
+
+
+def drive(sim):
+    return sim.board.usb.drive_visible, sim.board.usb.drive_writable
+
+
+@pytest.mark.parametrize(("word", "visible"), [("read-only", True), ("hidden", False)])
+def test_the_drive_is_locked_after_a_reset_and_the_menu_opens_it_again(sim, word, visible):
+    assert drive(sim) == (True, True)
+    assert "hard reset" in sim.configure(f'[usb]\ndrive = "{word}"\n')
+    sim.power_cycle()
+    assert drive(sim) == (visible, False)
+    assert sim.send("jack2", NOTE) == {"cable2": NOTE}
+    for keys in ("\r", "w\r", "writable\r", "y\r"):
+        sim.type(keys)
+    sim.wait(5000)
+    assert drive(sim) == (True, True)
+    sim.power_cycle()
+    assert drive(sim) == (True, True)
+
+
+def test_safe_mode_opens_a_locked_drive(make_sim):
+    sim = make_sim(settings='[usb]\ndrive = "hidden"\n')
+    sim.board.reset("SOFTWARE", "PROGRAMMATIC")
+    sim.wait(3000)
+    assert drive(sim) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("mhz", "on_a_pico", "on_a_pico_2"), [(0, 120, 150), (144, 144, 144), (200, 200, 200)]
+)
+def test_the_host_port_gets_a_clock_that_it_can_divide(make_sim, mhz, on_a_pico, on_a_pico_2):
+    sim = make_sim(settings=f"[host]\nenabled = true\n[device]\ncpu_mhz = {mhz}\n")
+    expected = on_a_pico if sim.board.kind.platform == "RP2040" else on_a_pico_2
+    assert sim.module("klik.app.main").microcontroller.cpu.frequency == expected * 1_000_000
+    assert ("unreliable" in sim.console()) == (mhz == 200)

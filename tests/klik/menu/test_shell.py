@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 NOTE = "90 3C 40 80 3C 00"
-ANSWERS = {"m": "\r"} | dict.fromkeys("2456vpncgl3789rfz", "\r" * 2)
+ANSWERS = {"m": "\r"} | dict.fromkeys("2456vpncgl3789rfzw", "\r" * 2)
 
 
 def in_ram(sim):

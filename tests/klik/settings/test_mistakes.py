@@ -17,7 +17,7 @@ GOOD = {"cable4.slot": 4, "cable3.slot": 3}
     ("text", "line", "cure"),
     [
         ("[jack2]\nslto = 1", 2, 'did you mean "slot"'),
-        ("[jack2]\ncolour = 1", 2, "use one of in, led, out, slot, to"),
+        ("[jack2]\ncolour = 1", 2, "in, led, out, slot, sysex_pause_ms, to"),
         ("[jakc2]\nslot = 1\nto = []", 1, 'did you mean "jack2"'),
         ("[jack]\nslot = 1", 1, 'did you mean "jack1"'),
         ("[slot9]\npipes = []", 1, "goes up to 8"),

@@ -2,6 +2,23 @@
 
 from micropython import const
 
+from klik import console
+from klik.midi.port_names import port_name
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from klik.engine.ports.port import Port
+
 BAUD = const(31250)
 RECEIVE_BYTES = const(1024)  # a jack rides out a stall of 327 ms
 OVERLOAD_BYTES = const(256)  # of buffer beyond that: messages are dropped, rather than bytes lost
+
+
+def report_overrun(port: "Port") -> None:
+    """Bytes were lost at a jack's input. Its driver has thrown away those round the gap."""
+    port.input.overrun()
+    if port.input.overruns == 1:
+        console.say(
+            "%s lost bytes while the board stood still, as for a write to its drive. "
+            "Its notes were released." % port_name(port.number)
+        )

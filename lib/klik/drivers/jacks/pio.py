@@ -9,7 +9,7 @@ lies behind it onto itself, which can undo a write of the DMA.
 from micropython import const
 
 from klik.drivers.driver import Driver
-from klik.drivers.jacks import BAUD, RECEIVE_BYTES
+from klik.drivers.jacks import BAUD, RECEIVE_BYTES, report_overrun
 from klik.drivers.pio import receiver, sender
 from klik.engine.ports.fast_path import BATCH, BUFFER
 from klik.engine.ports.output import QUEUE
@@ -35,7 +35,7 @@ _MOST_WAITS = const(7)  # passes to wait for the rest of a message, as a whole o
 
 class PioJack(Driver):
     def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None") -> None:
-        self._input, self._output = port.input, port.output
+        self._port, self._output = port, port.output
         self._ring = bytearray(b"\xf5" * (_RING + 3 if in_pin else 1))  # past its end it stays empty
         view = memoryview(self._ring)
         self._parts = tuple(view[at : at + _PART] for at in range(0, _RING if in_pin else 0, _PART))
@@ -71,7 +71,7 @@ class PioJack(Driver):
         return 1000 if self._ring[self._at] == _EMPTY else 0
 
     def _receive(self) -> "Iterator[None]":
-        ring, input = self._ring, self._input
+        ring, input = self._ring, self._port.input
         feed, parse = input.feed, input.parse
         begun = waited = 0
         while True:
@@ -122,7 +122,7 @@ class PioJack(Driver):
         for part in self._parts:
             part[:] = _BLANK
         self._at = _LOST
-        self._input.overrun()
+        report_overrun(self._port)
 
     def _send(self, machine: "StateMachine") -> "Iterator[None]":
         output, queue, sending = self._output, self._output.queue, self._sending

@@ -5,7 +5,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik.drivers.driver import Driver
-from klik.drivers.jacks import BAUD, OVERLOAD_BYTES
+from klik.drivers.jacks import BAUD, OVERLOAD_BYTES, report_overrun
 from klik.engine.ports.fast_path import BATCH, BUFFER
 from klik.engine.ports.port import Port
 
@@ -23,26 +23,38 @@ _PER_MS = const(25)
 _CYCLE = const(0xFFFFF)  # the reckoning wraps here, to stay a small integer
 _MOST_AHEAD = const(26)
 _BULK_AHEAD = const(12)  # with a backlog: a clock that overtakes it waits for no more than these
+_FIFO_FULL = const(26)  # new bytes: its 32, less the 5 by which the count of the old ones may be too high
+_OVERRUN = const(0x08)  # in the UART's status register
 
 
 class UartJack(Driver):
-    def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None", size: int) -> None:
-        self._input, self._output = port.input, port.output
+    def __init__(self, port: Port, out_pin: "Pin | None", in_pin: "Pin | None", size: int, unit: int) -> None:
+        """`unit` is the number of the UART that has these pins."""
+        from klik.drivers import pads
+
+        self._port, self._output = port, port.output
         size += OVERLOAD_BYTES
         self._size = size if in_pin else 0  # of the receive buffer
         self._uart = busio.UART(out_pin, in_pin, baudrate=BAUD, timeout=0, receiver_buffer_size=size)
+        self._status = pads.register(0x40034004 + 0x4000 * unit, 0x40070004 + 0x8000 * unit)
+        if out_pin:
+            pads.drive_fully(out_pin)
+        if in_pin:
+            pads.pull_up(in_pin)
+            self._uart.reset_input_buffer()  # of what it caught while it floated
 
     def run(self) -> "Iterator[None]":
         self._output.start_writer(self._send())
         return self._receive()
 
     def _receive(self) -> "Iterator[None]":
-        uart, size, input = self._uart, self._size, self._input
+        uart, size, input = self._uart, self._size, self._port.input
         feed, parse = input.feed, input.parse
         readinto: Counted = uart.readinto  # type: ignore[assignment]
         while not size:
             yield
-        begun, may_wait = 0, False
+        begun = left = 0
+        may_wait = False
         while True:
             while not (count := uart.in_waiting):  # `readinto` alone does not see the FIFO
                 may_wait = False
@@ -51,14 +63,18 @@ class UartJack(Driver):
                 may_wait = True
                 if count < 6 and not begun:
                     count = 3
-                elif count < size:  # cut where a message should end
+                elif (count - left < _FIFO_FULL or not self._has_overrun()) and count < size:
+                    left = count
                     if count > input.batch:
                         input.overloaded = count > size - OVERLOAD_BYTES
                         count = BATCH if input.overloaded else input.batch
-                    count -= (count + begun) % 3
+                    count -= (count + begun) % 3  # cut where a message should end
+                    left -= count
                 else:
                     uart.reset_input_buffer()
-                    input.overrun()
+                    self._has_overrun()  # a full buffer overruns the FIFO too, which is the same loss
+                    report_overrun(self._port)
+                    begun = left = 0
                     continue
             elif may_wait and not begun:  # a whole message is passed on faster, so give it one more pass
                 may_wait = False
@@ -69,6 +85,17 @@ class UartJack(Driver):
             yield
             while input.paused:
                 yield
+
+    def _has_overrun(self) -> bool:
+        """Whether the FIFO has run over since the last call, as it does while the flash is written.
+
+        `busio` does not tell. Reading the register allocates, so ask only when a FIFO's worth came at once.
+        """
+        status = self._status
+        if status is None or not status[0:4][0] & _OVERRUN:
+            return False
+        status[0:4] = bytearray(4)
+        return True
 
     def _send(self) -> "Iterator[None]":
         output, queue, clock = self._output, self._output.queue, ticks_ms

@@ -115,6 +115,9 @@ class Output:
             self.limit = len(self.queue) - 3
             self._senders = 0
 
+    def hurry(self) -> None:
+        """Before a reload or reset: give up any slower pace, so that the last releases get out."""
+
     def connect(self) -> None:
         """The receiver is there: it gets the releases that it missed, and all that comes from now."""
         if not self.connected:

@@ -53,6 +53,7 @@ class Ports:
         self.all: list[Port] = []  # the same: going through a dict's values allocates
         self.cables: list[Port] = []
         self.native_cables = 0  # those that need no bridge
+        self.paces: dict[int, tuple[int, int]] = {}  # a slow jack's pause and rate, for `add`
         self._chores = chores
         self._find_sounding = self._sounding  # one bound method for all outputs
 
@@ -66,7 +67,14 @@ class Ports:
         commands: "CommandReader | None" = None,
     ) -> Port:
         """Make a port. Its output drops everything until its driver calls `connect`."""
-        output = Output(self.traffic, self._find_sounding, running_status, interleaves, queue)
+        if number in self.paces:
+            from klik.engine.ports.paced_output import PacedOutput
+
+            output: Output = PacedOutput(
+                self.traffic, self._find_sounding, running_status, *self.paces[number]
+            )
+        else:
+            output = Output(self.traffic, self._find_sounding, running_status, interleaves, queue)
         port = self.by_number[number] = Port(number, Input(self.traffic, can_wait, commands), output)
         self.all.append(port)
         self._chores.append(port.poll)

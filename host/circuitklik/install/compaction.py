@@ -11,7 +11,7 @@ from importlib.util import resolve_name
 from typing import NamedTuple
 
 from circuitklik.board.shipped import FIRMWARE
-from circuitklik.install import renaming
+from circuitklik.install import linking, renaming
 from circuitklik.install.interface import public_names
 from circuitklik.install.stripping import strip
 
@@ -24,8 +24,8 @@ class Compacted(NamedTuple):
     """By module, and then by short name."""
 
 
-def compact(files: Mapping[str, bytes], shorten_names: bool = True) -> Compacted:
-    """A drive's files, by name, with those of the firmware rewritten."""
+def compact(files: Mapping[str, bytes], shorten_names: bool = True, link: bool = False) -> Compacted:
+    """A drive's files, by name, with those of the firmware rewritten. With `link` they must be compiled."""
     trees = {name: ast.parse(data) for name, data in files.items() if name.endswith(".py")}
     paths = {module_of(name): name for name in trees if name.startswith(FIRMWARE)}
     firmware = {module: trees.pop(name) for module, name in paths.items()}
@@ -39,8 +39,11 @@ def compact(files: Mapping[str, bytes], shorten_names: bool = True) -> Compacted
     if shorten_names:
         renaming.shorten_locals(firmware, public)
         real_names = renaming.shorten_globals_and_attributes(firmware, others, public, groups)
-    rewritten = {paths[module]: _source(tree).encode() for module, tree in firmware.items()}
-    return Compacted({**files, **rewritten}, real_names)
+    needless = linking.link(firmware, others) if link else set()
+    result = {**files, **{paths[module]: _source(tree).encode() for module, tree in firmware.items()}}
+    for module in needless:
+        del result[paths[module]]
+    return Compacted(result, real_names)
 
 
 def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from circuitklik.board.shipped import FIRMWARE
 from circuitklik.errors import KlikError
+from circuitklik.install.linking import with_paths
 
 # 10.2.1 has been run. The loader, opcodes and built-in name table are the same from 10.2.0 to 10.3.0-alpha.4.
 CHECKED_VERSIONS = re.compile(r"10\.2\.\d+")
@@ -41,7 +42,7 @@ def compiled(files: Mapping[str, bytes], compiler: Path | None, save_ram: bool) 
         if name.startswith(_LIBRARIES) and name.endswith(".py"):
             target = name.removesuffix("py") + "mpy"
             shown = f"/{target}" if save_ram else name.removeprefix(_LIBRARIES)
-            result[target] = _compile(compiler, shown, data)
+            result[target] = with_paths(_compile(compiler, shown, data))
         else:
             result[name] = data
     return result

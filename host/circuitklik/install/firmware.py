@@ -30,15 +30,16 @@ def drive_files(
 ) -> dict[str, bytes]:
     """What `klik install` writes, by name. A board that is not known to be larger is taken for a Pico."""
     save_ram = not _HAS_RAM_TO_SPARE.search(board_id or "")
-    files = _compact(read_shipped(), save_ram).files
-    if compiler is None and not can_compile_for(version):
+    compiles = compiler is not None or can_compile_for(version)
+    files = _compact(read_shipped(), save_ram, compiles).files
+    if not compiles:
         return files
     return compiled(files, compiler, save_ram) | compiled_pipes({**(own_pipes or {}), **files}, compiler)
 
 
 def with_real_names(console: str) -> str:
     """A Pico's tracebacks, with each short name read as in the file that was last named before it."""
-    real_names = _compact(read_shipped(), True).real_names
+    real_names = _compact(read_shipped(), True, True).real_names
     in_file: dict[str, str] = {}
 
     def replace(found: re.Match[str]) -> str:
@@ -50,16 +51,17 @@ def with_real_names(console: str) -> str:
     return _FILE_OR_SHORT_NAME.sub(replace, console)
 
 
-def _compact(files: dict[str, bytes], shorten_names: bool) -> Compacted:
+def _compact(files: dict[str, bytes], shorten_names: bool, link: bool) -> Compacted:
     """Rewriting takes seconds, so the last result is cached, with a digest of its inputs."""
     tools = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.*"))]
     digest = hashlib.sha256(repr((files, tools)).encode()).hexdigest()
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "circuitklik")
-    cache = folder / ("shortened.json" if shorten_names else "stripped.json")
+    cache = folder / f"{'shortened' if shorten_names else 'stripped'}{'-linked' * link}.json"
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         sources, real_names = json.loads(cache.read_bytes())[digest]
-        return Compacted(files | {name: text.encode() for name, text in sources.items()}, real_names)
-    result = compact(files, shorten_names)
+        rest = {name: data for name, data in files.items() if not name.startswith(FIRMWARE)}
+        return Compacted(rest | {name: text.encode() for name, text in sources.items()}, real_names)
+    result = compact(files, shorten_names, link)
     sources = {name: data.decode() for name, data in result.files.items() if name.startswith(FIRMWARE)}
     with contextlib.suppress(OSError, KlikError):
         folder.mkdir(parents=True, exist_ok=True)

@@ -80,7 +80,7 @@ def shorten_globals_and_attributes(
     used = {module: Counter(_names(tree)) for module, tree in firmware.items()}
     kept = public | {name for tree in others for name in _looked_up(tree)}
     kept |= {name for tree in firmware.values() for name in _needed_as_written(tree)}
-    kept |= {part for module in firmware for part in module.split(".")}
+    kept |= _imported_modules(firmware)
     kept |= {name for each in (builtins, *_TYPES) for name in dir(each)}
     kept |= circuitpython_names() | {"self", IDLE_FUNCTION}
     own = {name for tree in firmware.values() for name in _assigned(tree)} - kept
@@ -93,6 +93,13 @@ def shorten_globals_and_attributes(
     for tree in firmware.values():
         _rename(tree, short)
     return {module: {short[name]: name for name in names if name in short} for module, names in used.items()}
+
+
+def _imported_modules(firmware: Mapping[str, ast.Module]) -> set[str]:
+    """Such as `pins` in `from klik.drivers import pins`."""
+    nodes = (node for tree in firmware.values() for node in ast.walk(tree))
+    imports = (node for node in nodes if isinstance(node, ast.ImportFrom))
+    return {each.name for node in imports for each in node.names if f"{node.module}.{each.name}" in firmware}
 
 
 def _rename(tree: ast.AST, new: Mapping[str, str]) -> None:
@@ -137,7 +144,7 @@ def _needed_as_written(tree: ast.Module) -> Iterator[str]:
         match node:
             case ast.ClassDef(name) | ast.keyword(str(name)):
                 yield name
-            case ast.Constant(str(text)) if "\n" in text.strip() or " " not in text:
+            case ast.Constant(str(text)) if "\n" in text.strip() or not re.search(r"[ /.%#]", text):
                 yield from re.findall(r"\w+", text)
             case ast.Import(aliases):
                 yield from (part for alias in aliases for part in alias.name.split("."))

@@ -71,13 +71,13 @@ def unload(name: str) -> None:
 def make_room() -> None:
     if not ROOMY:
         for name in list(sys.modules):
-            if name.startswith(UNLOADED) and not name.endswith(KEPT):
+            if name.startswith(UNLOADED) and name not in KEPT:
                 unload(name)
         gc.collect()
 
 
 def unload_menu() -> None:
-    for name in () if ROOMY else ("klik.menu.home", "klik.menu.shell", "klik.menu"):
+    for name in () if ROOMY else ("klik.menu.home", "klik.menu.shell"):
         unload(name)
 
 

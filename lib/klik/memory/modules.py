@@ -20,8 +20,8 @@ UNLOADED = (
     "klik.device.changes",
     "klik.drivers.pads",
     "klik.drivers.pio_programs",
-    "klik.engine.planning",
     "klik.engine.slots.context",
+    "klik.engine.planning.",
     "klik.memory.modules",
     "klik.menu.",
     "klik.midi.words",
@@ -37,5 +37,12 @@ UNLOADED = (
 )
 """On a Pico, by the start of its name."""
 
-KEPT = ("menu.home", "menu.shell", "settings.model", "sysex.protocol", "sysex.reader", "sysex.session")
+KEPT = (
+    "klik.menu.home",
+    "klik.menu.shell",
+    "klik.settings.model",
+    "klik.sysex.protocol",
+    "klik.sysex.reader",
+    "klik.sysex.session",
+)
 """Of that, what stays, as it keeps state or is held by what does."""

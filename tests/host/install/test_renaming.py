@@ -52,12 +52,11 @@ def test_a_class_and_its_bases_in_other_files_share_no_short_name():
         ("girth = 1", {"public": "def girth(): pass"}),
         ("a.girth = getattr(a, 'girth')", {}),
         ("def girth(): pass\nT = 'a girth\\nb c'", {}),
-        ("def girth(): pass\nT = 'klik.one.girth'", {}),
         ("import board\na.girth = board.girth", {}),
         ("from os import girth\na.girth = 1", {}),
         ("a.girth = f(girth=1)", {}),
         ("class girth(Exception): pass", {}),
-        ("a.in_waiting = a.pop = a.one = 1", {}),
+        ("from klik import one\na.in_waiting = a.pop = a.one = one", {}),
     ],
 )
 def test_names_that_others_know_stay(source, options):

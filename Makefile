@@ -18,6 +18,7 @@ lint: .venv/ready
 
 docs: .venv/ready
 	$(BIN)/python -m circuitklik.pipes.page docs
+	$(BIN)/python docs/draw_wiring.py docs
 
 # Python is checked first, as a .venv keeps the one that made it.
 .venv/installed: pyproject.toml

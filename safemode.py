@@ -1,4 +1,4 @@
-"""CircuitPython runs this, in place of boot.py and code.py, after a crash or a brown-out."""
+"""CircuitPython runs this, in place of boot.py and code.py, after a crash."""
 
 if __name__ == "__main__":
     try:

@@ -245,3 +245,10 @@ def test_a_file_whose_slots_do_not_fit_routes_without_them(make_sim):
     assert sim.send("jack2", NOTE) == PASSED
     (said,) = complaints(sim)
     assert "not enough memory" in said
+
+
+def test_a_pipe_in_no_slot_that_hangs_when_imported_costs_one_reset(sim):
+    sim.board.save("pipes/hang.py", FOR_EVER.encode())
+    sim.wait(15_000)
+    assert sim.board.resets == ["POWER_ON", "WATCHDOG"]
+    assert "(HANG) are off" in sim.console()

@@ -7,9 +7,17 @@ from helpers.traffic import controllers, counters, hexed, stall, still_down, sys
 
 PRESSES = " ".join(hexed(0x90, key, 64) for key in range(100))
 RELEASES = " ".join(hexed(0x80, key, 0) for key in range(100))
+
+
+def erase_nvm(sim):
+    for byte in b"\0\xff":
+        sim.board.nvm[0] = byte
+    yield
+
+
 WRITERS = {
     "the computer": lambda sim: sim.board.save("notes.txt", b"set list"),
-    "the firmware": lambda sim: sim.board.chip.freeze_without_interrupts(52_000),
+    "the firmware": lambda sim: sim.device.jobs.tasks.add(erase_nvm(sim)),
 }
 
 

@@ -39,7 +39,8 @@ def scenes(count: int, pipes: Sequence[str]) -> str:
 
 
 def with_separate_ports(text: str) -> str:
-    """The same settings, with a class-compliant port for each cable unless they say otherwise."""
+    """The same settings, with a class-compliant port for each cable."""
+    text = re.sub(r"^separate_ports = false\n", "", text, flags=re.MULTILINE)  # as it is shipped
     if re.search(r"^\s*separate_ports\s*=", text, re.MULTILINE):
         return text
     line = "separate_ports = true\n"

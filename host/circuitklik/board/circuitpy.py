@@ -8,6 +8,7 @@ from glob import glob
 from pathlib import Path
 
 from circuitklik.errors import KlikError
+from klik.drivers.usb.support import refusal
 
 _MOUNT_POINTS = (
     [f"{letter}:\\" for letter in string.ascii_uppercase[2:]]
@@ -48,6 +49,13 @@ def version(drive: Path) -> str | None:
 
 def board_id(drive: Path) -> str | None:
     return _noted(drive, r"Board ID: ?(\S+)")
+
+
+def why_no_separate_ports(drive: Path) -> str:
+    """A sentence; "" if the board can have them, or the folder is no board's."""
+    found = version(drive)
+    reason = found and refusal(found, _noted(drive, r"CircuitPython [^;\n]*;(.*)") or "")
+    return f"The separate USB ports will stay off, so the cables share one port: {reason}." if reason else ""
 
 
 def _places() -> list[Path]:

@@ -15,6 +15,8 @@ CHANGE_FUNCTION = "changed_at"
 # The list in which the firmware keeps what it has yet to print, by module and name.
 CONSOLE_MODULE = "klik.console"
 CONSOLE_QUEUE = "lines"
+# The module that works on CircuitPython's own memory. The simulator has a model in its place.
+INTERNALS_MODULE = "klik.drivers.usb.internals"
 FIRMWARE = "lib/klik/"
 SCRIPTS = ("boot.py", "code.py", "safemode.py")
 

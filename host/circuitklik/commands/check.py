@@ -36,6 +36,8 @@ def check(
     catalog = DesktopCatalog(path.parent)
     settings = read_settings(path, catalog)
     show_routing(settings, _try_pipes(settings, catalog))
+    for note in _notes(settings, path.parent):
+        say(note)
     say()
     mistakes = [*catalog.failures.values(), *settings.mistakes]
     if cure := misnamed.advice_on(path):
@@ -45,6 +47,15 @@ def check(
     if mistakes:
         raise typer.Exit(1)
     say(f"{path} has no mistakes.")
+
+
+def _notes(settings: "Settings", drive: Path) -> list[str]:
+    from klik.settings.doubling import notes_on_doubling
+
+    if not settings.get("usb.separate_ports"):
+        return notes_on_doubling(settings)
+    refusal = circuitpy.why_no_separate_ports(drive)
+    return [refusal, *notes_on_doubling(settings)] if refusal else []
 
 
 def _try_pipes(settings: "Settings", catalog: "DesktopCatalog") -> set[int]:

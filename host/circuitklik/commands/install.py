@@ -63,6 +63,8 @@ def install(
         plan = installer.install(drive, report, files)
     for name, copy in plan.copies.items():
         say(f"Your {name} is kept as {copy}.")
+    if (refusal := circuitpy.why_no_separate_ports(drive)) and _asks_for_separate_ports(drive):
+        warn(refusal)
     if not (plan.written or plan.removed):
         say(f"{drive} already has CircuitKlik {VERSION}.")
         return
@@ -70,3 +72,9 @@ def install(
     if plan.keeps_settings:
         say("Your settings.toml is as it was.")
     say("Eject the drive, then unplug the board and plug it in again.")
+
+
+def _asks_for_separate_ports(drive: Path) -> bool:
+    from klik.settings.reader import read_file
+
+    return bool(read_file(str(drive / "settings.toml")).get("usb.separate_ports"))

@@ -126,7 +126,9 @@ def _channel_map(settings: Settings) -> Iterator[tuple[str, str]]:
 
 def _fold(settings: Settings) -> Iterator[tuple[str, str]]:
     fold = field_of("usb.fold").plain(settings.get("usb.fold"))
-    if fold == "first":
+    if settings.get("usb.separate_ports"):
+        yield "usb", "each cable is a separate port"
+    elif fold == "first":
         yield "fold", "with no bridge, the host reaches only cable1"
     elif fold != "all":
         shares = (f"cable{cable} takes channel {each}" for cable, each in enumerate(fold, 1) if each)

@@ -27,7 +27,7 @@ class Bridge:
     @property
     def backlog(self) -> int:
         """How many bytes the board has yet to take."""
-        if not (self.running and self._usb.data.connected):
+        if not (self.running and self._usb.data.connected) or self._usb.ports.names:
             return 0
         on_the_way = len(self._usb.data.to_board) if self.cables else 0
         return on_the_way + sum(map(self._link.backlog, self._used_cables))

@@ -58,7 +58,7 @@ class Interpreter:
         self.chip = chip
         self._files = chip.board.files
         self._models = models
-        self._built_in = {*models, *(name.partition(".")[0] for name in models)}
+        self._built_in = {*models, *(name.rpartition(".")[0] for name in models if name.count(".") == 1)}
 
     def run(self, script: str) -> None:
         self._execute(script, ModuleType("__main__"))

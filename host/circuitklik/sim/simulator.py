@@ -93,7 +93,7 @@ class Simulator:
 
     @property
     def ports(self) -> list[str]:
-        cables = max(self.wiring.cables, self.bridge.cables)
+        cables = len(self.board.usb.ports.names) or max(self.wiring.cables, self.bridge.cables)
         return [*self.wiring.jacks, *(f"cable{number + 1}" for number in range(cables))]
 
     def start_afresh(self) -> None:
@@ -113,6 +113,7 @@ class Simulator:
         usb.console.is_open = True
         usb.console.on_receive = self._note_console
         usb.midi.on_receive = partial(self._note_output, "cable1")
+        usb.ports.on_receive = self._note_packets
         self.bridge = Bridge(usb, lambda cable, data: self._note_output(f"cable{cable + 1}", data))
         if self._has_bridge:
             self.bridge.start()
@@ -247,7 +248,9 @@ class Simulator:
         return port.connected and self.board.state is State.RUNNING
 
     def _enter(self, port: str, data: bytes) -> None:
-        if port == "cable1":
+        if port.startswith("cable") and self.board.usb.ports.names:
+            self.board.usb.ports.write(int(port.removeprefix("cable")) - 1, data)
+        elif port == "cable1":
             self.board.usb.midi.write(data)
         elif port.startswith("cable"):
             self.bridge.send(int(port.removeprefix("cable")) - 1, data)
@@ -258,7 +261,8 @@ class Simulator:
         timeline = self.timeline
         timeline.run(max(0, self._last_play - timeline.now))
         least, moved_at = math.inf, timeline.now
-        while waiting := self.wiring.backlog + self.bridge.backlog + len(self.board.usb.midi.to_board):
+        ends = self.board.usb.midi, self.board.usb.ports
+        while waiting := self.wiring.backlog + self.bridge.backlog + sum(len(end.to_board) for end in ends):
             if waiting < least:
                 least, moved_at = waiting, timeline.now
             elif timeline.now - moved_at > _LONGEST_WAIT_US:
@@ -267,7 +271,7 @@ class Simulator:
 
     def _await_bridge(self) -> None:
         """The firmware imports its end of the link when it is first called, and slowly if it is busy."""
-        if self.bridge.running and self.wiring.cables > 1:
+        if self.bridge.running and self.wiring.cables > 1 and not self.board.usb.ports.names:
             self.wait_until(
                 lambda: self.bridge.cables or not self._runs_on(self.board.usb.data), _CONNECTING_MS
             )
@@ -295,6 +299,10 @@ class Simulator:
                 if _QUARTER_FRAME not in (previous, byte):
                     self._last_music = now
                 previous = self._last_byte[port] = byte
+
+    def _note_packets(self, packets: bytes) -> None:
+        for cable, data in self.board.usb.ports.by_cable(packets):
+            self._note_output(f"cable{cable + 1}", data)
 
     def _note_console(self, data: bytes) -> None:
         self._last_music = self.timeline.now

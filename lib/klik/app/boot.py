@@ -6,7 +6,7 @@ import usb_midi
 
 from klik import NAME
 from klik.app.identity import IDENTITY, checksum, has_saved_changes, identity_in
-from klik.app.recovery import USB_MARK, remember
+from klik.app.recovery import OWN_PIPES, PORTS_ASKED, PORTS_DETACHED, USB_MARK, USB_PORTS, recall, remember
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,13 +16,18 @@ if TYPE_CHECKING:
 def set_up_usb() -> None:
     """Whatever goes wrong, USB and the drive come up; code.py reads the settings again and reports."""
     identity: list[Any] = [None] * len(IDENTITY)
+    separate_ports = False
     try:
         usb_cdc.enable(console=True, data=True)
         _disable_hid()
-        if has_saved_changes() or _file_may_name_it():
+        lines = None if has_saved_changes() else _plain_lines()
+        if lines is None or any(_may_name_it(line) for line in lines):
             from klik.app.stored_settings import load_settings
 
-            identity = identity_in(load_settings()[0])
+            settings = load_settings()[0]
+            identity, separate_ports = identity_in(settings), settings.get("usb.separate_ports")
+        else:  # a wrong guess costs little, as code.py reads the file properly
+            separate_ports = any(b"separate" in line and b"true" in line for line in lines)
     except Exception:
         pass
     maker, product, vid, pid, in_name, out_name, drive = identity
@@ -39,6 +44,7 @@ def set_up_usb() -> None:
     if drive:
         _protect_drive(drive == "hidden")
     remember(USB_MARK, checksum(identity))
+    remember(USB_PORTS, _next_step_for_ports() if separate_ports else 0)
 
 
 def _disable_hid() -> None:
@@ -60,17 +66,28 @@ def _protect_drive(hide: bool) -> None:
         storage.remount("/", readonly=False)  # the board may write, and therefore the host may not
 
 
-def _file_may_name_it() -> bool:
+def _next_step_for_ports() -> int:
+    """After a hang in making them, this start does without, unless the user's pipes take the blame."""
+    from klik.drivers.usb.support import own_refusal
+
+    if recall(USB_PORTS) == PORTS_DETACHED and not recall(OWN_PIPES):
+        return PORTS_DETACHED
+    return 0 if own_refusal() else PORTS_ASKED
+
+
+def _plain_lines() -> "list[bytes] | None":
     """Loading the file's reader takes a second, and a glance shows that most files need none here."""
     with open("/settings.toml", "rb") as file:
         text = file.read()
     if b"\0" in text or b"\\" in text:
-        return True
-    for line in text.replace(b"\r", b"\n").split(b"\n"):
-        line = line.strip()
-        if line and line[0] != ord("#") and not line.startswith(b'product = "' + NAME.encode() + b'"'):
-            line = line.lower()
-            for word in (b"manu", b"product", b"vid", b"pid", b"name", b"drive"):
-                if word in line:
-                    return True
+        return None
+    lines = [line.strip() for line in text.replace(b"\r", b"\n").split(b"\n")]
+    usual = b'product = "' + NAME.encode() + b'"'
+    return [line.lower() for line in lines if line and line[0] != ord("#") and not line.startswith(usual)]
+
+
+def _may_name_it(line: bytes) -> bool:
+    for word in (b"manu", b"product", b"vid", b"pid", b"name", b"drive"):
+        if word in line:
+            return not line.startswith(b"name")  # that is a cable's, or a scene's
     return False

@@ -10,7 +10,6 @@ from klik import console
 from klik.drivers import pads, pins
 from klik.drivers.jacks import RECEIVE_BYTES
 from klik.drivers.jacks.uart import UartJack
-from klik.drivers.usb.byte_stream import QUEUE, UsbCable
 from klik.midi.port_names import CABLE, JACK, port_name, split_number
 from klik.sysex.reader import CommandReader
 
@@ -20,13 +19,14 @@ if TYPE_CHECKING:
 
     from klik.device.device import Device
     from klik.drivers.driver import Driver, Drivers
+    from klik.drivers.usb.packet_ports import ShownPorts
     from klik.engine.ports.port import Port
     from klik.settings.model import Settings
 
 _REFUSALS = (ValueError, OSError, RuntimeError, ImportError, NotImplementedError)
 
 
-def open_ports(device: "Device", drivers: "Drivers") -> None:
+def open_ports(device: "Device", drivers: "Drivers", usb_ports: "ShownPorts | None") -> None:
     settings = device.settings
     _note_paces(device)
     if settings.get("host.enabled"):  # first, as it needs a whole PIO block
@@ -37,7 +37,10 @@ def open_ports(device: "Device", drivers: "Drivers") -> None:
     for number in sorted(jacks, key=lambda number: (_has_own_pins(settings, number), number)):
         port = device.ports.add(number, running_status=True, commands=command_reader(device, number))
         _attempt(port_name(number), _open_jack, drivers, port, settings, uarts)
-    _open_cables(device, drivers)
+    if usb_ports:
+        _open_separate_ports(device, drivers, usb_ports)
+    else:
+        _open_cables(device, drivers)
     if settings.get("bus.enabled"):  # last, as it takes what memory is left
         _attempt("The bus", _open_bus, device, drivers)
     for number in jacks:  # after all else, so that an LED takes no port's pin
@@ -125,7 +128,20 @@ def _unit_of(pin: "microcontroller.Pin", role: int) -> "int | None":
     return (number + 4) // 8 % 2 if number % 4 == role else None
 
 
+def _open_separate_ports(device: "Device", drivers: "Drivers", usb_ports: "ShownPorts") -> None:
+    from klik.drivers.usb.packet_ports import PacketPorts
+
+    shown, endpoints = usb_ports
+    ports = device.ports
+    ports.native_cables = device.settings.cables  # none folds, not even one that the host has yet to see
+    for number in range(CABLE, CABLE + min(shown, ports.native_cables)):
+        ports.add(number, can_wait=True, commands=command_reader(device, number))
+    drivers.add(PacketPorts(ports.cables, endpoints))
+
+
 def _open_cables(device: "Device", drivers: "Drivers") -> None:
+    from klik.drivers.usb.byte_stream import QUEUE, UsbCable
+
     ports, cables = device.ports, device.settings.cables
     ins = [end for end in usb_midi.ports if isinstance(end, usb_midi.PortIn)]
     outs = [end for end in usb_midi.ports if isinstance(end, usb_midi.PortOut)]

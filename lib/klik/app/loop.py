@@ -53,6 +53,8 @@ class Loop:
         for port in self._ports.all:
             port.input.feed = port.input.parse = lambda count: 0
             port.output.hurry()
+        for port in self._ports.cables:
+            port.input.paused = True  # whole packets need neither of those
         self._restart_drivers()
         sender = self._send()
         started = busy_at = now = ticks_ms()

@@ -5,7 +5,7 @@ import gc
 import microcontroller
 
 from klik import memory
-from klik.app.recovery import Watchdog
+from klik.app.recovery import PORTS_ASKED, USB_PORTS, Watchdog, recall
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,11 +20,15 @@ if TYPE_CHECKING:
 
 def run() -> None:
     """It ends with a reset, or with the exception by which CircuitPython reloads it."""
-    memory.grow_heap()
     watchdog = Watchdog()
     try:
+        if recall(USB_PORTS) == PORTS_ASKED:
+            memory.load("klik.app.detach").detach(watchdog)
+        memory.grow_heap()
         _live(watchdog)
     finally:
+        if watchdog.usb_detached:
+            memory.load("klik.app.detach").attach(watchdog)
         watchdog.disarm()
     microcontroller.reset()
 

@@ -15,7 +15,12 @@ USB_MARK = const(0xFFFF)  # a checksum of the identity that boot.py set
 CRASHES = const(0x30000)  # since it last ran well
 OWN_PIPES = const(0x40000)  # the user's pipes are running
 _ARMED = const(0x80000)  # the firmware is running, and has not ended in an orderly way
-USB_DETACHED = const(0x100000)  # set before USB is detached for separate ports, to be read after a hang
+USB_PORTS = const(0x300000)  # how far the separate ports have come: 0, or one of the three below
+PORT_NAMES = const(0x3FC00000)  # a checksum of those that the host sees
+
+PORTS_ASKED = const(1)  # by boot.py
+PORTS_DETACHED = const(2)  # if this outlasts a reset, the board hung while the host could not see it
+PORTS_SHOWN = const(3)
 
 _WATCHDOG_SECONDS = const(4)  # the host writing a flash sector stops us for 60 ms, a new slot for 600
 _HEALTHY_MS = const(60_000)
@@ -60,6 +65,7 @@ class Watchdog:
         else:  # the reason for the last reset outlasts a reload
             self.recovered = hung and supervisor.runtime.run_reason == supervisor.RunReason.STARTUP
             self.blames_pipes = self.recovered
+        self.usb_detached = False
         self._watchdog = None
         self._started = -1
 

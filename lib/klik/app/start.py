@@ -6,6 +6,7 @@ import microcontroller
 import supervisor
 
 from klik import console, memory
+from klik.app.recovery import USB_PORTS, recall
 from klik.plugins.catalog import Catalog
 
 TYPE_CHECKING = False
@@ -15,12 +16,13 @@ if TYPE_CHECKING:
     from klik.app.loop import Loop
     from klik.app.recovery import Watchdog
     from klik.device.device import Device
+    from klik.drivers.usb.packet_ports import ShownPorts
     from klik.settings.model import Settings
 
 
 def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]]":
     catalog = Catalog("/pipes")
-    settings, flash_refusal = yield from _read_settings(watchdog, catalog)
+    settings, flash_refusal, usb_ports = yield from _read_settings(watchdog, catalog)
     memory.make_room()  # what stays now fills the holes that the file's reader has left
     from klik.app.board import Board
     from klik.app.hardware import open_light, open_ports
@@ -40,14 +42,16 @@ def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]
     ports, drivers = Ports(jobs.chores, settings.jacks + settings.cables), Drivers(jobs)
     board = Board(drivers, flash_refusal)
     device = Device(settings, catalog, ports, jobs, board)
-    open_ports(device, drivers)
+    open_ports(device, drivers, usb_ports)
     board.light = open_light(settings, "device")  # after the ports, so that it takes none of their pins
     memory.finish_heap()
     return device, Loop(ports, drivers, jobs)
 
 
-def _read_settings(watchdog: "Watchdog", catalog: Catalog) -> "Generator[None, None, tuple[Settings, str]]":
-    """The settings, and why no changes can be saved."""
+def _read_settings(
+    watchdog: "Watchdog", catalog: Catalog
+) -> "Generator[None, None, tuple[Settings, str, ShownPorts | None]]":
+    """The settings, why no changes can be saved, and the separate USB ports."""
     from klik.app.identity import check_usb
     from klik.app.stored_settings import load_settings
 
@@ -61,6 +65,12 @@ def _read_settings(watchdog: "Watchdog", catalog: Catalog) -> "Generator[None, N
     watchdog.arm(own_pipes, own_pipes)  # importing a pipe can hang too
     yield from catalog.read_own()
     settings, flash = load_settings(catalog)
+    usb_ports = None
+    if recall(USB_PORTS) or settings.get("usb.separate_ports"):
+        yield
+        from klik.app.separate_ports import set_up_ports
+
+        usb_ports = set_up_ports(settings, watchdog)
     watchdog.disarm()
     try:
         if flash:
@@ -70,7 +80,16 @@ def _read_settings(watchdog: "Watchdog", catalog: Catalog) -> "Generator[None, N
     for mistake in settings.mistakes:
         console.say(mistake)
     check_usb(settings)
-    return settings, flash.refusal if flash else ""
+    if not usb_ports and any(_sets_cables_apart(key) for key in settings.given_keys()):
+        from klik.settings.doubling import notes_on_doubling
+
+        for note in notes_on_doubling(settings):
+            console.say(note)
+    return settings, flash.refusal if flash else "", usb_ports
+
+
+def _sets_cables_apart(key: str) -> bool:
+    return key.startswith("channel") or (key.startswith("cable") and key.endswith(".slot"))
 
 
 def _set_cpu_speed(mhz: int, has_host_port: bool) -> None:

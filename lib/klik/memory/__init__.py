@@ -68,6 +68,13 @@ def unload(name: str) -> None:
         delattr(sys.modules[package], last)
 
 
+def discard(name: str) -> None:
+    """Unload a module and empty it, as a function of its that lives on would keep all the rest."""
+    if name in sys.modules:
+        sys.modules[name].__dict__.clear()
+        unload(name)
+
+
 def make_room() -> None:
     if not ROOMY:
         for name in list(sys.modules):

@@ -13,13 +13,17 @@ PRELOADED = (
 """On a Pico 2. The rest is seldom used, and loads in a few milliseconds."""
 
 UNLOADED = (
+    "klik.app.detach",
     "klik.app.hardware",
     "klik.app.identity",
+    "klik.app.separate_ports",
     "klik.app.start",
     "klik.app.stored_settings",
     "klik.device.changes",
     "klik.drivers.pads",
     "klik.drivers.pio_programs",
+    "klik.drivers.usb.descriptors",
+    "klik.drivers.usb.support",
     "klik.engine.slots.context",
     "klik.engine.planning.",
     "klik.memory.modules",

@@ -81,6 +81,8 @@ SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "host.dm": (42, _PIN, "GP27"),
     "host.jacks": (43, ("whole", 1, 16, 1), 8),
     "host.firmware": (44, ("text", 0, 64), ""),
+    "usb.separate_ports": (45, _FLAG, False),
+    "cable#.name": (46, ("text", 0, 30), ""),
     "scenes.select": (55, _SOURCE, ""),
     "scenes.next": (56, _SOURCE, ""),
     "scenes.previous": (57, _SOURCE, ""),

@@ -284,3 +284,21 @@ def test_a_computer_with_no_compiler_installs_source(drive, monkeypatch):
     monkeypatch.setitem(sys.modules, "mpy_cross", None)
     assert "mpy-cross is not installed on this computer" in klik("install").out
     assert (bool(list(drive.rglob("lib/klik/*.py"))), list(drive.rglob("*.mpy"))) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("banner", "setting", "reason"),
+    [
+        ("10.2.1 on 2026-05-13; Raspberry Pi Pico with rp2040", "true", ""),
+        ("10.2.0 on 2026-04-22; Raspberry Pi Pico with rp2040", "false", ""),
+        ("10.2.0 on 2026-04-22; Raspberry Pi Pico with rp2040", "true", "10.2.1, and this board has 10.2.0"),
+        ("10.2.1 on 2026-05-13; Feather M4 Express with samd51j19", "true", "an RP2040 or RP2350"),
+    ],
+)
+def test_it_says_why_a_board_will_have_no_separate_ports(tmp_path, banner, setting, reason):
+    settings = f"[usb]\nseparate_ports = {setting}\n"
+    lay(tmp_path, {"boot_out.txt": f"Adafruit CircuitPython {banner}\r\n", "settings.toml": settings})
+    result = klik("install", tmp_path, "--as-written")
+    assert result.code == 0
+    assert reason in result.err
+    assert ("separate USB ports" in result.err) == bool(reason)

@@ -218,11 +218,11 @@ def test_with_no_registers_a_crash_cannot_become_a_loop_of_resets(make_sim):
 def test_each_field_outlives_a_reset_and_leaves_the_others_alone(sim):
     recovery = sim.module("klik.app.recovery")
     mark = recovery.recall(recovery.USB_MARK)
-    recovery.remember(recovery.USB_DETACHED, True)
+    recovery.remember(recovery.PORT_NAMES, True)
     assert recovery.recall(recovery.USB_MARK) == mark != 0
     crash(sim, "HARD_FAULT")
     recovery = sim.module("klik.app.recovery")
-    assert (recovery.recall(recovery.USB_DETACHED), recovery.recall(recovery.CRASHES)) == (1, 1)
+    assert (recovery.recall(recovery.PORT_NAMES), recovery.recall(recovery.CRASHES)) == (1, 1)
 
 
 GREEDY = {"pipes/greedy.py": plugin("pass", setup="raise MemoryError")}

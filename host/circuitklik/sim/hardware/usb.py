@@ -1,16 +1,20 @@
 """The USB device of a board, between TinyUSB's buffers and the host."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from circuitklik.board.kinds import BoardKind
+from circuitklik.sim.hardware import descriptors
+from circuitklik.sim.hardware.host_packets import PACKET_SIZES, packets
 from circuitklik.sim.hardware.packets import Packer, is_well_formed
 from circuitklik.sim.runtime.timeline import MS, Timeline
 
 SERIAL_BUFFER = 256
+MIDI_FIFO = 128
 HID_DEVICES = ("KEYBOARD", "MOUSE", "CONSUMER_CONTROL")
 _MIDI_BUFFER_PACKETS = 32
 _HOST_POLL_US = 125
+_DEBOUNCE_US = 100 * MS  # from when a board appears until the host configures it
 # The firmware looks at plugs and terminals only now and then, so time does not skip just after a change.
 _ATTENTION_US = 50 * MS
 
@@ -180,6 +184,62 @@ class MidiPort(_Endpoint):
         return data
 
 
+class SeparatePorts(_Endpoint):
+    """The MIDI endpoints once the firmware has described cables of its own. They carry whole packets."""
+
+    def __init__(self, usb: "Usb") -> None:
+        super().__init__(usb)
+        self.names: list[str] = []
+        self.to_board = bytearray()
+        self._to_host = b""
+
+    def write(self, cable: int, data: bytes) -> None:
+        self.write_packets(packets(data, cable))
+
+    def write_packets(self, data: bytes) -> None:
+        if self._usb.connected:
+            self.to_board += data
+            self._usb.wake()
+
+    def take(self) -> bytes:
+        data = bytes(self.to_board[:MIDI_FIFO])
+        if data:
+            del self.to_board[:MIDI_FIFO]
+            self._usb.wake()
+        return data
+
+    def is_free(self) -> bool:
+        return self._usb.connected and not self._to_host
+
+    def put(self, data: bytes) -> None:
+        self._to_host = data
+        self._await_host()
+
+    def clear(self) -> None:
+        self.to_board.clear()
+        self._to_host = b""
+
+    def by_cable(self, data: bytes) -> Iterator[tuple[int, bytes]]:
+        """The MIDI bytes in packets. Malformed ones are listed in `midi.corrupt`."""
+        for at in range(0, len(data), 4):
+            cable, code = divmod(data[at], 16)
+            payload = data[at + 1 : at + 1 + PACKET_SIZES[code]]
+            if cable < len(self.names) and payload and _fits(code, payload):
+                yield cable, payload
+            else:
+                self._usb.midi.corrupt.append(data[at : at + 4])
+
+    def _drain(self) -> bytes:
+        data, self._to_host = self._to_host, b""
+        return data
+
+
+def _fits(code: int, payload: bytes) -> bool:
+    if code == 0xF:
+        return payload >= b"\xf8"
+    return is_well_formed(code, payload) and (code < 0x8 or payload[0] >> 4 == code)
+
+
 class Usb:
     def __init__(self, timeline: Timeline, kind: BoardKind, wake: Callable[[], None]) -> None:
         self.timeline = timeline
@@ -188,6 +248,11 @@ class Usb:
         self.console = SerialPort(self, enabled_at_reset=True)
         self.data = SerialPort(self, enabled_at_reset=False)
         self.midi = MidiPort(self)
+        self.ports = SeparatePorts(self)
+        self.configuration = b""
+        self.unexpected = ""  # set it to have the firmware find this part of CircuitPython's memory amiss
+        self.attached = True  # the pull-up, by which the host sees the board
+        self._attached_at = 0
         self.identity: dict[str, str | int] = {}
         self.hid_devices: tuple[str, ...] = HID_DEVICES
         self.drive_visible = self.drive_writable = True  # for the host
@@ -198,7 +263,16 @@ class Usb:
 
     @property
     def connected(self) -> bool:
-        return self._plugged and self.started
+        return self._plugged and self.started and self.attached
+
+    @property
+    def configured(self) -> bool:
+        return self.connected and self.timeline.now >= self._attached_at + _DEBOUNCE_US
+
+    def attach(self, attached: bool) -> None:
+        if attached != self.attached:
+            self.attached, self._attached_at = attached, self.timeline.now
+            self._enumerate()
 
     def plug(self, plugged: bool) -> None:
         if plugged != self._plugged:
@@ -206,11 +280,12 @@ class Usb:
             self._enumerate()
 
     def start(self) -> None:
-        self.started = True
+        self.started, self._attached_at = True, self.timeline.now
         self._enumerate()
 
     def reset(self) -> None:
-        self.started = False
+        self.started, self.attached = False, True
+        self.configuration, self.ports.names = descriptors.stock_configuration(), []
         vid, pid = self._kind.usb_ids
         self.identity = {
             "vid": vid,
@@ -233,7 +308,7 @@ class Usb:
         self.wake()
 
     def needs_attention(self) -> bool:
-        unread = self.console.to_board or self.data.to_board or self.midi.to_board
+        unread = self.console.to_board or self.data.to_board or self.midi.to_board or self.ports.to_board
         return self.timeline.now - (self._woken_at if unread else self._changed_at) < _ATTENTION_US
 
     def _enumerate(self) -> None:
@@ -241,4 +316,5 @@ class Usb:
         self.console.clear()
         self.data.clear()
         self.midi.clear()
+        self.ports.clear()
         self.note_change()

@@ -3,9 +3,11 @@
 from functools import partial
 
 from circuitklik.board.kinds import BoardKind
+from circuitklik.board.shipped import INTERNALS_MODULE
 from circuitklik.sim.interpreter import Model
 from circuitklik.sim.models import (
     busio,
+    internals,
     keypad,
     memorymap,
     microcontroller,
@@ -37,5 +39,6 @@ def built_in_modules(kind: BoardKind, socket: usb_host.Socket) -> dict[str, Mode
         "usb_host": partial(usb_host.usb_host, socket),
         "usb_midi": usb.usb_midi,
         "watchdog": microcontroller.watchdog,
+        INTERNALS_MODULE: internals.internals,
         **standard.MODELS,
     }

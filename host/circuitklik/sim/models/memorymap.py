@@ -1,4 +1,4 @@
-"""`memorymap`, for the pads, the watchdog's scratch registers and the UARTs' overrun flags."""
+"""`memorymap`, for the pads, the watchdog's scratch registers, the UARTs' overrun flags and USB's pull-up."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,6 +11,7 @@ _FIRST_PAD = 0x04
 _FIRST_SCRATCH = 0x0C
 _UART_STATUS, _UART_INTERRUPTS, _UART_CLEAR_INTERRUPTS = 0x04, 0x3C, 0x44
 _OVERRUN_STATUS, _OVERRUN_INTERRUPT = 1 << 3, 1 << 10
+_USB_CONTROL, _PULL_UP = 0x5011004C, 1 << 16
 # A register appears four times. A write to the further three flips, sets or clears bits.
 _ALIASES, _FLIP, _SET, _CLEAR = 0x3000, 0x1000, 0x2000, 0x3000
 
@@ -67,7 +68,10 @@ class AddressRange:
 
 def _registers(chip: Chip) -> dict[int, _Register]:
     kind, scratch = chip.board.kind, chip.board.scratch
-    registers = {}
+    usb = chip.board.usb
+    registers = {
+        _USB_CONTROL: _Register(lambda: usb.attached * _PULL_UP, lambda bits: usb.attach(bits & _PULL_UP > 0))
+    }
     for number, pad in enumerate(chip.pads):
         registers[kind.pads_address + _FIRST_PAD + number * _WORD] = _Register(
             partial(getattr, pad, "register"), partial(setattr, pad, "register")

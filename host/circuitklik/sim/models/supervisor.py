@@ -29,7 +29,7 @@ class Runtime:
     @property
     def usb_connected(self) -> bool:
         self._chip.poll()
-        return self._chip.board.usb.connected
+        return self._chip.board.usb.configured
 
     @property
     def serial_connected(self) -> bool:

@@ -52,7 +52,7 @@ def _key(tokens: Tokens, cure: str) -> str:
         key += tokens.text.lower()
         tokens.advance()
     if key.endswith(":") or (key and tokens.kind == WORD and tokens.text.startswith(":")):
-        raise Mistake("write = in place of the :")
+        raise Mistake("write key = value, with = in place of the :")
     if tokens.kind == WORD and tokens.text.isdigit():  # [jack 2]
         key += tokens.text
         tokens.advance()

@@ -133,7 +133,7 @@ def test_the_shipped_file_is_valid_and_holds_the_factory_values():
         ("slot = 1;", "take out the ;"),
         ('to = ["jack2"];', "take out the ;"),
         ("slot = 1 // the piano", "start a comment with #"),
-        ("slot: 1", "write = in place of the :"),
+        ("slot: 1", "with = in place of the :"),
         ('to = ("jack2", "cable1")', 'in square brackets, like ["jack2", "cable1"]'),
         ('to = {"jack2", "cable1"}', "in square brackets"),
         ('to = "jack2, cable1"', 'each port in quotes of its own: ["jack2", "cable1"]'),

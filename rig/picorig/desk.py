@@ -143,6 +143,7 @@ class Desk:
         if plugged != self._host:
             self._host, self._bridge = plugged, Bridge()
             self.pico.plug(plugged)
+            self._status = self.pico.status
         self.settle()
 
     def power(self, on: bool, board: int | None = None) -> None:
@@ -150,6 +151,7 @@ class Desk:
         was_on, self._powered = self._powered, on
         if on and not was_on:
             self.pico.power_cycle(self._host)
+            self._status = self.pico.status
             self._bridge, self._script_ended = Bridge(), False
         self.settle()
 

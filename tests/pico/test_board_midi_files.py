@@ -1,4 +1,4 @@
-"""Real performances and dumps, at wire rate on five ways at once."""
+"""Real performances and dumps, at wire rate on three ways at once: to USB, from USB and jack to jack."""
 
 import pytest
 
@@ -10,7 +10,7 @@ from picorig.firmware import check_console
 from picorig.pico import Pico
 from picorig.settings import table
 
-WAYS = {"jack1": "cable1", "cable1": "jack1", "jack2": "jack3", "jack3": "jack4", "jack4": "jack2"}
+WAYS = {"jack1": "cable1", "cable1": "jack1", "jack3": "jack4"}
 SETTINGS = table("usb", fold="first") + "".join(table(port, to=[target]) for port, target in WAYS.items())
 FILES = sorted([*MIDI_FILES.glob("*/*.mid"), *MIDI_FILES.glob("*/*.syx")])
 

@@ -8,6 +8,8 @@ from picobench.report import figures, tables
 from picobench.report.figures import OURS
 from picobench.runner import Run
 
+ROOT = Path(__file__).parents[2]
+
 
 def run(name, text, program=OURS):
     return Run(name, program, Path(), LOADS[name], text and Figure(text))
@@ -38,3 +40,9 @@ def test_only_the_figures_of_the_page_are_rewritten(tmp_path):
         f"| `4-in` | {LOADS['4-in'].about} | 1 ms | 3 ms |",
         "|  | *The bare loop* | 2 ms | not measured |",
     ]
+
+
+def test_the_manual_shows_the_kept_figures():
+    boards = {board: figures.read(ROOT / "benchmarks" / "figures", board) for board in ("Pico 2", "Pico")}
+    assert all(boards.values())
+    assert tables.markdown(boards) in (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")

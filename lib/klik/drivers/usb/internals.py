@@ -33,6 +33,7 @@ _WRITER_INDEX = const(7)
 _RECORDS = const(16)
 _RECORD = const(20)
 _FIFO = const(128)
+_TRANSFER = const(64)
 # The records as 16-bit words.
 _RX_HEAD = const(4)
 _RX_TAIL = const(5)
@@ -84,7 +85,8 @@ class Internals:
             buffer[:] = received
             size = records[_RX_HEAD]
             records[_RX_HEAD] = 0
-            listen(scratch)  # it finds nothing, and lets the host send again
+            if size > _FIFO - _TRANSFER:  # TinyUSB has stopped listening, for lack of room
+                listen(scratch)
             return size & ~3
 
         def is_free() -> bool:

@@ -37,6 +37,8 @@ class PacketPorts(Driver):
         self._outputs = [port.output for port in ports]
         self._packers = [Packer(cable) for cable in range(len(ports))]
         self._waiting = [WaitingBytes(port.input) for port in ports]
+        for port in ports:
+            port.input.feed = port.input.parse  # frees the loop that `_exchange` replaces
         self._received = bytearray(_FIFO)
         self._taken = self._size = 0  # of `_received`, while some of it is left
         self._packed = 0  # bytes of `_unsent` that have left their queues
@@ -198,7 +200,7 @@ class PacketPorts(Driver):
 
     def _write(self) -> "Iterator[None]":
         """A tuned loop. A reload strikes only at a jump, and none lies between a queue and `_packed`."""
-        is_free, headers, send = self._is_free, self._unsent, self._send
+        is_free, headers, send, channel_of = self._is_free, self._unsent, self._send, CHANNEL
         statuses, firsts, seconds = headers[1:], headers[2:], headers[3:]
         cables = [
             (output, output.queue, cable << 4, self._packers[cable])
@@ -216,10 +218,9 @@ class PacketPorts(Driver):
                     output.refill()
                 at, end = 0, output.end
                 while at < end and to < _FIFO:
-                    status = queue[at]
-                    if CHANNEL[status] != SYSTEM:
+                    statuses[to] = status = queue[at]
+                    if channel_of[status] != SYSTEM:
                         headers[to] = cable_bits | status >> 4
-                        statuses[to] = status
                         firsts[to] = queue[at + 1]
                         seconds[to] = queue[at + 2]
                         at += 3

@@ -1,4 +1,7 @@
-"""Renumber a controller, keep or drop a range of controllers, or turn one upside down."""
+"""Renumber a controller, keep or drop a range of controllers, or turn one upside down.
+
+Example: `CCCHANG map 1 74` makes the modulation wheel move a filter.
+"""
 
 from klik.pipe import BY_NUMBER, CONTROLLERS, Modes, Number, Send
 

@@ -1,4 +1,7 @@
-"""Rescale a controller, so that its whole travel runs from one value to another, in either direction."""
+"""Rescale a controller, so that its whole travel runs from one value to another, in either direction.
+
+Example: `CCSCALE 7 40 100` keeps a volume pedal between 40 and 100.
+"""
 
 from klik.pipe import CONTROLLERS, Number, Send, curve
 

@@ -1,4 +1,7 @@
-"""Copy a channel to a run of channels, to layer sounds. The copies go out in rising order."""
+"""Copy a channel to a run of channels, to layer sounds. The copies go out in rising order.
+
+Example: `CHANCPY 1 2 3` plays channel 1 on channels 2 and 3 as well.
+"""
 
 from klik.pipe import VOICE, Channel, Choice, Send
 

@@ -2,6 +2,8 @@
 
 That input is of the same type as this one: on a jack, port 10 4 sends channel 10 where jack4 goes.
 Rotation goes round, from 16 to 1.
+
+Example: `CHANMAP map any 10` sends everything on channel 10.
 """
 
 from klik.pipe import BY_CHANNEL, VOICE, Channel, Context, Modes, Number, Send

@@ -1,4 +1,7 @@
-"""Play a chord on each note. An inversion moves the lowest notes up an octave."""
+"""Play a chord on each note. An inversion moves the lowest notes up an octave.
+
+Example: `CHORD minor 1` plays a minor chord in its first inversion.
+"""
 
 from klik.pipe import NOTES, Choice, Number, Send
 

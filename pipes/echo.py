@@ -1,6 +1,8 @@
 """Repeat each note, softer every time. An echo lasts as long as its note did.
 
 The delay is in steps of 10 ms: 25 is a quarter of a second.
+
+Example: `ECHO 25 3 60` adds three echoes, a quarter of a second apart.
 """
 
 from klik.pipe import NOTES, Context, Number, Send

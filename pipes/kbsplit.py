@@ -1,6 +1,8 @@
 """Split the keyboard: notes from the split note up move to another channel, and may be transposed.
 
 Controllers, the sustain pedal among them, stay on the channel that they came on.
+
+Example: `KBSPLIT C4 2 down 12` plays channel 2 from middle C up, an octave lower.
 """
 
 from klik.pipe import BY_NUMBER, NOTES, Channel, Modes, Note, Number, Send

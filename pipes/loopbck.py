@@ -1,6 +1,8 @@
 """Send a copy into another input, or into this one again, to take its slot and routes.
 
 The copy is delivered first. A slot that is already running is skipped, so no loop goes on for ever.
+
+Example: `LOOPBCK virtual voice 1` also plays notes and controllers into virtual1.
 """
 
 from klik.pipe import TYPES, Context, Modes, Port, Send, kinds_of

@@ -2,6 +2,8 @@
 
 Select lets only the matching messages through the rest of the slot; the others go straight to the
 routes. By channel, system messages always carry on.
+
+Example: `MSGFLTR status exclude program` drops program changes.
 """
 
 from klik.midi import KIND
@@ -18,7 +20,8 @@ _OR = Choice("or", "only", *_WORDS.split(), values=(0,) + _IDS, default=0)
 _FROM, _TO = Channel("from"), Channel("to")
 _MODES = ("type", _ACTION, TYPES), ("status", _ACTION, _STATUS, _OR), ("channel", _ACTION, _FROM, _TO)
 _EXCLUDE, _SELECT = 1, 2
-_BY_CHANNEL = 2
+_BY_STATUS, _BY_CHANNEL = 1, 2
+_NOTE_OFF, _NOTE_ON = 8, 9
 
 ID = 0x00
 CONTEXT = True
@@ -28,6 +31,14 @@ PARAMETERS = (Modes("by", *_MODES),)
 def check(by: int, action: int, first: int, second: int) -> None:
     if by == _BY_CHANNEL and first > second:
         raise ValueError("put the lower channel first")
+
+
+def remark(by: int, action: int, first: int, second: int) -> str:
+    """Only what is meant to keep presses but lose their releases."""
+    turned_away = _turned_away(by, action, first, second) if by == _BY_STATUS and action != _SELECT else 0
+    if turned_away & _kind(_NOTE_OFF) and not turned_away & _kind(_NOTE_ON):
+        return "a note that has sounded is always released, so note-off is not dropped. LATCH holds notes."
+    return ""
 
 
 def _kind(status_id: int) -> int:

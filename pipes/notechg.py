@@ -1,4 +1,7 @@
-"""Transpose notes. A note pushed out of range is dropped."""
+"""Transpose notes. A note pushed out of range is dropped.
+
+Example: `NOTECHG up 12` plays an octave higher.
+"""
 
 from klik.pipe import BY_NUMBER, NOTES, Choice, Number, Send
 

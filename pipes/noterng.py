@@ -1,4 +1,7 @@
-"""Keep only the notes inside a range, or only those outside it. Both ends are inside."""
+"""Keep only the notes inside a range, or only those outside it. Both ends are inside.
+
+Example: `NOTERNG C2 B3` keeps the two octaves below middle C.
+"""
 
 from klik.pipe import BY_NUMBER, NOTES, Choice, Note, Send
 

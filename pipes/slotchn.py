@@ -1,4 +1,7 @@
-"""Run another slot, then carry on. A slot that is already running is skipped."""
+"""Run another slot, then carry on. A slot that is already running is skipped.
+
+Example: `SLOTCHN 2` runs the pipes of slot 2 at this point.
+"""
 
 from klik.pipe import EVERYTHING, Context, Number, Send
 

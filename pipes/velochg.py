@@ -1,6 +1,8 @@
 """Keep or drop notes by velocity, or fix, raise, lower or halve it.
 
 A new velocity is kept within 1 to 127, and releases pass unchanged.
+
+Example: `VELOCHG fixed 100` plays every note at velocity 100.
 """
 
 from klik.pipe import BY_VALUE, NOTES, Modes, Number, Send, velocities

@@ -1,4 +1,7 @@
-"""A velocity curve through four points of your own, at velocities 25, 50, 76 and 101."""
+"""A velocity curve through four points of your own, at velocities 25, 50, 76 and 101.
+
+Example: `VLCURV1 40 70 95 115` makes soft playing louder.
+"""
 
 from klik.pipe import BY_VALUE, NOTES, Number, Send, curve, velocities
 

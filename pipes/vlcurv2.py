@@ -1,6 +1,8 @@
 """One straight piece of a velocity curve.
 
 It looks at the velocity with which the note entered the slot, so several in a slot make one curve.
+
+Example: `VLCURV2 0 30 64 64` lifts the softest notes to at least 30.
 """
 
 from klik.pipe import NOTES, Context, Number, Send, curve

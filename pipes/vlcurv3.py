@@ -2,6 +2,8 @@
 
 Hard suits a heavy hand. Medium and compress even out the middle. The two low curves keep all but the
 hardest playing quiet. Ends-cut is gentle in the middle and steep at both ends.
+
+Example: `VLCURV3 compress` evens out the dynamics.
 """
 
 from klik.pipe import BY_VALUE, NOTES, Choice, Send, curve, velocities

@@ -1,6 +1,8 @@
 """Split by velocity: notes struck at least this hard move to another channel, and may change velocity.
 
 A note's release and pressure follow it there.
+
+Example: `VLSPLIT 100 2` sends hard notes to channel 2.
 """
 
 from klik.pipe import NOTES, Channel, Modes, Number, Send

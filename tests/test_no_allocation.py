@@ -18,6 +18,7 @@ from helpers.interpreters import MICROPYTHON, needs_micropython
 from helpers.patching import IDS, plugin, toml
 from helpers.recorded import MessageCutter
 from helpers.traffic import controllers, notes, performance, routes, sysex
+from picorig.settings import SCALA_FILE
 
 pytestmark = needs_micropython
 
@@ -209,8 +210,41 @@ SLOTS = {
 }
 
 
+# Each group is played side by side, a list to an input.
+SIDE_BY_SIDE = [
+    [
+        ["CONVERT cc 64 to note C2", "CONVERT bend to sysex F0 vv F7", "CONVERT note C2 to start"],
+        ["CONVERT pressure to poly-pressure", "NOTEMAP C4=D4 D4=none", "PROGMAP 1=0:1:2", "CHANCE 100"],
+        ["LATCH", "DISPATCH 1 3", "TUNING just.scl", "KEYVEL C2=120 C6=70", "HARMONY in C major 2"],
+        ["MONO low", "LENGTH 1/32", "LENGTH 5 ms", "ARP up 1/32 1 50 67", "NOECHO drop 2", "NOECHO remember"],
+    ],
+    [
+        ["REPEAT 20 ms", "REPEAT 1/32", "HUMANIZE 0 0", "ARP random 1/32", "MSGFLTR type exclude voice"],
+        ["LFO 1 100 ms", "MSGFLTR status exclude controller", "LFO 2 1/4 saw-up"],
+        ["DELAY 5 ms", "DELAY 2 clocks", "THIN 10"],
+        [
+            "RESCALE cc-pair 1 0 16383 0 8000",
+            "RESCALE bend -8192 8191 8191 -8192",
+            "RESCALE velocity 1 99 9 90",
+        ],
+    ],
+]
+
+
+@pytest.mark.parametrize("group", SIDE_BY_SIDE, ids=["notes", "time"])
+def test_the_further_shipped_pipes(both_ways, group):
+    tables = {f"slot{number}": pipes for number, pipes in enumerate(group, 1)}
+    tables |= {jack: {"slot": number} for number, jack in enumerate(JACKS, 1)}
+    more = ["B0 01 01", "B0 21 02", "C0 00", "90 30 40", "D0 01", "E0 01 02", *["F8"] * 30, "FC"]
+    played = dict.fromkeys(JACKS, more + everything(0))
+    # Only the locked run counts: when the heap is measured, it may hold the frames of a timer.
+    _, (_, heard) = both_ways(toml(**tables), played, 1200, SCALA_FILE)
+    assert all(len(heard[f"cable{number}"]) > 30 for number in range(1, 5))
+
+
 def test_every_shipped_pipe(without_allocating):
-    assert {pipe.split()[0] for pipes in SLOTS.values() for pipe in pipes} == set(IDS)
+    further = [pipes for group in SIDE_BY_SIDE for pipes in group]
+    assert {pipe.split()[0] for pipes in [*SLOTS.values(), *further] for pipe in pipes} == set(IDS)
     slots = {"jack1": 1, "jack2": 3, "jack3": 4, "jack4": 5, "cable1": 1}
     settings = toml(
         **SLOTS,

@@ -8,12 +8,16 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from klik.toolkit.clock_counter import ClockCounter as ClockCounter
+    from klik.toolkit.delayer import Delayer as Delayer
+    from klik.toolkit.key_list import KeyList as KeyList
     from klik.toolkit.parameters import Duration as Duration
     from klik.toolkit.parameters import File as File
     from klik.toolkit.parameters import ListOf as ListOf
     from klik.toolkit.parameters import MapOf as MapOf
     from klik.toolkit.parameters import Message as Message
     from klik.toolkit.parameters import Program as Program
+    from klik.toolkit.scales import ROOTS as ROOTS
+    from klik.toolkit.scales import SCALES as SCALES
 
     Send = Callable[[int, int, int], None]
 
@@ -23,8 +27,8 @@ if TYPE_CHECKING:
         def later(self) -> Callable[[int, int, int, int], None]:
             """A function `(ms, status, first, second)` that sends a message after a delay."""
 
-        def cancel(self) -> Callable[..., None]:
-            """A function `(status=0, first=-1)` that drops what waits for `later`: all, or what matches."""
+        def cancel(self) -> Callable[..., bool]:
+            """A function `(status=0, first=-1)` that drops what waits for `later`, and says if any did."""
 
         def timer(self, callback: Callable[[], None]) -> Callable[[int], None]:
             """A function `(ms)` that has `callback` called once, after that time; or with -1, not at all."""
@@ -37,6 +41,9 @@ if TYPE_CHECKING:
 
         def on_change(self, change: Callable[..., None]) -> None:
             """Has `change(*values)` called when a control moves a parameter, in place of a new `build`."""
+
+        def on_silence(self, forget: Callable[[], None]) -> None:
+            """Has `forget` called when the engine ends the pipe's own notes, as on All Notes Off."""
 
         def leave(self) -> Send:
             """Sends a message to the routes, past all further pipes."""
@@ -82,6 +89,9 @@ BY_CHANNEL = 3
 _TOOLKIT = (
     ("klik.toolkit.parameters", "Duration File ListOf MapOf Message Program"),
     ("klik.toolkit.clock_counter", "ClockCounter"),
+    ("klik.toolkit.delayer", "Delayer"),
+    ("klik.toolkit.key_list", "KeyList"),
+    ("klik.toolkit.scales", "ROOTS SCALES"),
 )
 
 if not TYPE_CHECKING:

@@ -70,7 +70,7 @@ EIGHT_PIPES = tuple(EIGHT_PIPES_BY_SYSEX)
 FOUR_PIPES_VELOCITY = 63
 FOUR_PIPES = ("NOTECHG up 12", "VLCURV3 medium", "VELOCHG add 5", "NOTECHG down 12")
 
-# Every shipped pipe, set so that it changes PHRASE and lets most of it through.
+# Every shipped pipe, set so that it changes PHRASE where it can, and lets most of it through.
 EACH_PIPE = {
     words.split()[0]: words
     for words in (
@@ -94,8 +94,27 @@ EACH_PIPE = {
         "ECHO 1 1",
         "SLOTCHN 8",
         "ARP up 1/32",
+        "CONVERT cc 1 to sysex F0 7D vv F7",
+        "NOTEMAP C4=D4 C5=none",
+        "PROGMAP 6=0:3:17",
+        "DISPATCH 3 4",
+        "LATCH",
+        "LENGTH 1 clocks",
+        "CHANCE 0",
+        "HUMANIZE 0 2",
+        "REPEAT 1 clocks",
+        "LFO 74 1/16 triangle",
+        "HARMONY in C major 2 4",
+        "DELAY 1 clocks notes",
+        "RESCALE bend -8192 8191 -4096 4095",
+        "KEYVEL C2=120 C6=70",
+        "TUNING just.scl D4",
+        "MONO high",
+        "THIN 10",
+        "NOECHO remember",
     )
 }
+SCALA_FILE = {"just.scl": "Just intonation\n 7\n 9/8\n 5/4\n 4/3\n 3/2\n 5/3\n 15/8\n 2/1\n"}
 PHRASE = [
     bytes.fromhex(message)
     for message in (

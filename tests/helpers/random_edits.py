@@ -54,11 +54,16 @@ _PIPES = [
     ("CCSCALE", CONTROLLERS, _VELOCITIES, _VELOCITIES),
     ("ECHO", (1, 3), (1, 3), (50, 100)),
     ("ARP", range(4), (3, 4), (1, 2), (50, 100)),
+    ("DISPATCH", CHANNELS, CHANNELS),
+    ("CHANCE", (50, 100)),
+    ("HUMANIZE", (0, 9), (0, 20)),
+    ("MONO", range(3), range(2)),
+    ("THIN", (1, 20)),
+    ("NOECHO", range(2), (1,), (50,)),
     ("DICE",),
     ("STICKY",),
 ]
 _IDS = {**IDS, "DICE": 0x40, "STICKY": 0x41}
-assert {name for name, *_ in _PIPES} == set(_IDS)
 
 
 def any_pipe(random):

@@ -2,7 +2,8 @@
 
 A case has a `name` and `steps`. A step is a request of the line protocol, with any of these checks:
 `expect` (every port's complete messages), `ordered` (realtime messages keep their place among the others),
-`count` (by port, the least and most messages with a given start) and `console_has` (in any letter case).
+`count` (by port, the least and most messages with a given start), `console_has` (in any letter case),
+`sounding` (by port, the notes that a synth holds) and `last` (by port, the latest with a given start).
 """
 
 import json
@@ -10,9 +11,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from circuitklik.sim.modes.protocol import answer
+from helpers.patching import PEDAL, Synths
 
 RECORDINGS = Path(__file__).parents[1] / "recordings"
-_NOT_REQUEST = {"expect", "ordered", "count", "console_has", "original"}
+_NOT_REQUEST = {"expect", "ordered", "count", "console_has", "sounding", "last", "original"}
 _DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1, 0xF6: 0}
 
 
@@ -70,6 +72,7 @@ def cases():
 def play_case(simulator, case):
     """Raises AssertionError at the first step that differs."""
     heard, recorded = defaultdict(MessageCutter), defaultdict(MessageCutter)
+    history = defaultdict(list)
     for number, step in enumerate(case["steps"], 1):
         request = json.dumps({key: step[key] for key in step if key not in _NOT_REQUEST})
         reply = answer(simulator, request)
@@ -81,6 +84,14 @@ def play_case(simulator, case):
             for start, (least, most) in limits.items():
                 seen = sum(message.startswith(start) for message in got.get(port, ()))
                 assert least <= seen <= most, f"{start} on {port} at {where}"
+        for port, messages in got.items():
+            history[port] += messages
+        for port, notes in step.get("sounding", {}).items():
+            held = (key[1:] for key in Synths().hear({port: history[port]}) if key[2] != PEDAL)
+            assert {f"9{channel:X} {note:02X}" for channel, note in held} == set(notes), where
+        for port, latest in step.get("last", {}).items():
+            for start, message in latest.items():
+                assert [each for each in history[port] if each.startswith(start)][-1:] == [message], where
         if "expect" in step:
             assert got == _messages(recorded, step["expect"], step.get("ordered")), where
 

@@ -4,9 +4,10 @@ import pytest
 
 from picorig.firmware import NO_ROOM, await_routing, check_console, fill_drive
 from picorig.pico import Pico
-from picorig.settings import EACH_PIPE, PHRASE, attach, every_pipe, slots, table
+from picorig.settings import EACH_PIPE, PHRASE, SCALA_FILE, attach, every_pipe, slots, table
 
 PLAYED = b"".join(PHRASE).hex(" ").upper()
+SAME_BYTES = ("HUMANIZE", "THIN", "NOECHO")  # they leave the bytes of the phrase as they are
 UP = ["NOTECHG up 1"]
 VIRTUALS_TO_JACK2 = "".join(table(f"virtual{number}", to=["jack2"], slot=number) for number in range(1, 9))
 
@@ -15,12 +16,7 @@ def test_the_list_of_pipes_is_complete(drive):
     assert {path.stem.upper() for path in (drive / "pipes").glob("*.py")} == set(EACH_PIPE)
 
 
-@pytest.mark.parametrize("words", EACH_PIPE.values())
-def test_a_shipped_pipe_plays_as_in_the_simulator(unbridged_board, make_sim, words):
-    board = unbridged_board
-    sim = make_sim(settings=slots([words], *[[]] * 6, UP) + attach(jack2=1), bridge=False)
-    for address in ("11 01 01 00", "11 01 08 00", "11 00 01 01"):
-        board.send("cable1", sim.send("cable1", f"F0 77 77 78 05 {address} F7")["cable1"])
+def assert_plays_as_in_the_simulator(board, sim, name):
     outputs = []
     for each in (board, sim):
         each.play("jack2", bytes.fromhex(PLAYED))
@@ -28,7 +24,25 @@ def test_a_shipped_pipe_plays_as_in_the_simulator(unbridged_board, make_sim, wor
         outputs.append({port: sorted(text.split()) for port, text in each.out().items()})
     check_console(board.take_console())
     assert outputs[0] == outputs[1]
-    assert outputs[0] not in ({}, {"cable1": sorted(PLAYED.split())})
+    assert outputs[0]
+    assert name in SAME_BYTES or outputs[0] != {"cable1": sorted(PLAYED.split())}
+
+
+@pytest.mark.parametrize("name", sorted(set(EACH_PIPE) - {"TUNING"}))
+def test_a_shipped_pipe_plays_as_in_the_simulator(unbridged_board, make_sim, name):
+    board = unbridged_board
+    sim = make_sim(settings=slots([EACH_PIPE[name]], *[[]] * 6, UP) + attach(jack2=1), bridge=False)
+    for address in ("11 01 01 00", "11 01 08 00", "11 00 01 01"):
+        board.send("cable1", sim.send("cable1", f"F0 77 77 78 05 {address} F7")["cable1"])
+    assert_plays_as_in_the_simulator(board, sim, name)
+
+
+def test_a_pipe_that_reads_a_file_plays_as_in_the_simulator(make_board, make_sim):
+    settings = slots([EACH_PIPE["TUNING"]]) + attach(jack2=1)
+    board = make_board(settings, SCALA_FILE, bridge=False)
+    assert_plays_as_in_the_simulator(
+        board, make_sim(settings=settings, files=SCALA_FILE, bridge=False), "TUNING"
+    )
 
 
 def test_the_deepest_chain_of_slots(make_board):

@@ -1,6 +1,7 @@
 import pytest
 
 from helpers.patching import IDS, JACK, Synths, add_pipe, attach, on_jack2, toml
+from helpers.playing import knob
 
 G_C_E = "90 43 40 90 3C 40 90 40 40"
 
@@ -127,3 +128,26 @@ def test_it_follows_a_clock_of_the_board(make_sim):
     sim.wait(3000)
     assert not synths.hear(sim.messages())
     assert synths.presses == 20
+
+
+@pytest.mark.parametrize(
+    ("swing", "onsets"), [(50, [0, 6, 12, 18]), (67, [0, 8, 12, 20]), (75, [0, 9, 12, 21])]
+)
+def test_swing_holds_every_second_step_back(slot, swing, onsets):
+    play = slot(f"ARP up 1/16 1 100 {swing}")
+    play("90 3C 40")
+    assert [clock for clock in range(24) if "90 3C 40" in play("F8")] == onsets
+
+
+def test_the_random_order_draws_from_all_keys_and_octaves(slot):
+    heard = slot("ARP random 1/32 2")("90 3C 40 90 40 40" + " F8" * 150).split()
+    notes = heard[1::6]
+    assert set(notes) == {"3C", "40", "48", "4C"}
+    assert notes[:-4] != notes[4:]
+
+
+def test_it_keeps_its_keys_while_a_knob_moves_its_order(slot):
+    play = slot("ARP up 1/32", **knob("order", "up", "played"))
+    assert play("90 40 40 90 3C 40" + " F8" * 6).split()[1::6] == ["3C", "40"]
+    play.turn(127)
+    assert play(" F8" * 6).split()[1::6] == ["40", "3C"]

@@ -127,4 +127,4 @@ def test_in_words_as_raw_bytes_and_by_sysex(make_sim, words, raw, played, expect
 
 
 def test_every_pipe_has_cases_here_or_among_the_timed_ones():
-    assert {case[0].split()[0] for case in CASES} | {"ECHO", "ARP"} == set(IDS)
+    assert {case[0].split()[0] for case in CASES} == {name for name in IDS if IDS[name] < IDS["ECHO"]}

@@ -18,16 +18,36 @@ PROMISES = {
             "jack1",
             "95 3B 40 95 3C 40 B5 40 7F E5 01 02 85 3B 00 85 3C 00 B5 40 00 C5 01",
             {"jack1": SPLIT, "cable1": SPLIT},
-        )
+        ),
+        ("jack1", "D5 20 D5 00", dict.fromkeys(("jack1", "cable1"), "D0 20 D1 20 D0 00 D1 00")),
+        (
+            "jack1",
+            "F8 B5 00 01 B5 20 02 F0 01 F7",
+            dict.fromkeys(("jack1", "cable1"), "F8 B0 00 01 B0 20 02 F0 01 F7"),
+        ),
     ],
     "layer": [
         (
             "jack1",
             "C0 01 90 3C 40 B0 40 7F 80 3C 00",
             {"jack1": "C0 01 90 3C 40 B0 40 7F 80 3C 00", "jack2": "92 48 20 B2 40 7F 82 48 00"},
-        )
+        ),
+        ("jack1", "B0 00 01 B0 20 02 B0 01 03", {"jack1": "B0 00 01 B0 20 02 B0 01 03", "jack2": "B2 01 03"}),
+    ],
+    "drum-map": [
+        ("jack1", "90 26 40 90 2C 40 90 24 40", dict.fromkeys(("jack1", "cable1"), "99 28 40 99 24 40")),
+    ],
+    "four-mono-synths": [
+        (
+            "jack1",
+            "95 01 40 95 02 40 95 03 40 95 04 40",
+            dict.fromkeys(JACKS, "90 01 40 91 02 40 92 03 40 93 04 40"),
+        ),
+        ("jack1", "D5 01", dict.fromkeys(JACKS, "D0 01 D1 01 D2 01 D3 01")),
     ],
     "merge": [
+        ("jack1", "F2 01 02", {"jack1": "F2 01 02"}),
+        *[(jack, "F2 01 02 F3 01 F1 01 F6", {"jack1": "F6"}) for jack in JACKS[1:]],
         *[(port, "FA F8 90 3C 40", {"jack1": "FA F8 90 3C 40"}) for port in ("jack1", "cable1")],
         *[(jack, "FA F8 90 3C 40 F0 01 F7", {"jack1": "90 3C 40 F0 01 F7"}) for jack in JACKS[1:]],
     ],

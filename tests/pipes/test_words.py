@@ -2,6 +2,7 @@
 
 import pytest
 
+from helpers.command_line import klik
 from helpers.patching import IDS, JACK, add_pipe, attach, command, complaints, on_jack2
 
 ACK = "F0 77 77 78 06 03 {:02X} F7"
@@ -44,6 +45,16 @@ MISTAKES = [
     ("CCSCALE 7 0", ["at-127", "missing"]),
     ("ECHO 0", ["1 to 127"]),
     ("ARP up 1/3", ["1/4, 1/4t, 1/8"]),
+    ("ARP up 1/8 1 50 80", ["swing-percent", "50 to 75"]),
+    ("CONVERT start to cc 1", ["source", '"start"', "cc 74, note C2"]),
+    ("CONVERT pressure", ["target", "missing", "sysex F0"]),
+    ("CONVERT raw 00 00 00 00", ["takes words"]),
+    ("NOTEMAP C2-D2", ['"c2-d2"', "A=B"]),
+    ("PROGMAP 0=5", ['"0=5"', "1 to 128"]),
+    ("DISPATCH 4 1", ["lower channel first"]),
+    ("LATCH on", ["too many"]),
+    ("LENGTH 250", ['"250"', "1 ms to"]),
+    ("RESCALE cc 7 100 20 0 127", ["from-low must be below"]),
 ]
 
 
@@ -67,10 +78,29 @@ def test_sysex_refuses_what_the_file_refuses(sim):
         "SCALE": [(12, 0), (0, 13), (0, 0, 3)],
         "CHORD": [(11,), (0, 4)],
         "ECHO": [(0, 1, 1), (1, 0, 1), (1, 9, 1), (1, 1, 101)],
-        "ARP": [(4, 6, 1, 50), (0, 5, 1, 50), (0, 6, 0, 50), (0, 6, 1, 0)],
+        "ARP": [(5, 6, 1, 50), (0, 5, 1, 50), (0, 6, 0, 50), (0, 6, 1, 0)],
     }
     sim.send("cable1", attach(JACK, 2, 1) + command(6, 2))
     for name, choices in refused.items():
         for values in choices:
             assert sim.send("cable1", add_pipe(1, IDS[name], *values)) == {"cable1": ACK.format(1)}, name
     assert sim.send("jack2", "90 3D 40") == {"cable2": "90 3D 40"}
+
+
+@pytest.mark.parametrize("words", ["exclude note-off", "exclude clock note-off", "include note-on"])
+def test_a_filter_that_cannot_drop_note_offs_says_so(make_sim, tmp_path, words):
+    settings = on_jack2("NOTECHG up 0", f"MSGFLTR status {words}")
+    (said,) = complaints(make_sim(settings=settings))
+    assert said.startswith("MSGFLTR: a note that has sounded is always released")
+    (tmp_path / "settings.toml").write_text(settings)
+    checked = klik("check", tmp_path)
+    assert checked.code == 0
+    assert f"line 4: slot1.pipes: {said}" in " ".join(checked.out.split())
+
+
+def test_the_command_that_sets_such_a_filter_is_still_taken(sim):
+    sim.send("cable1", command(6, 2))
+    assert sim.send("cable1", add_pipe(1, 0, 1, 1, 8, 9)) == {"cable1": ACK.format(0)}
+    assert complaints(sim) == []
+    assert sim.send("cable1", add_pipe(2, 0, 1, 1, 8)) == {"cable1": ACK.format(0)}
+    assert "always released" in sim.console()

@@ -34,9 +34,10 @@ def check(
     if not os.path.exists(path) and (cure := misnamed.advice(path.parent, path.name)):
         raise KlikError(cure)
     catalog = DesktopCatalog(path.parent)
-    settings = read_settings(path, catalog)
+    remarks: list[str] = []
+    settings = read_settings(path, catalog, remarks)
     show_routing(settings, _try_pipes(settings, catalog))
-    for note in _notes(settings, path.parent):
+    for note in (*remarks, *_notes(settings, path.parent)):
         say(note)
     say()
     mistakes = [*catalog.failures.values(), *settings.mistakes]

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from klik.pipe import Choice, Modes, Number
+from klik.pipe import Choice, Flags, Modes, Number
 from klik.plugins.declaration import Pipe
 from klik.plugins.wording import default_of, describe, lead_of, word_of
 
@@ -35,6 +35,19 @@ def parameters(pipe: Pipe) -> list[tuple[str, str, str, str]]:
     return list(dict.fromkeys(rows))
 
 
+def byte_forms(pipe: Pipe) -> Iterator[list[str]]:
+    """For each way to write it that four bytes can hold, what they mean."""
+    for form in _forms(pipe.parameters()):
+        first, rest = form.parameters[:4], form.parameters[4:]
+        if all(map(_is_byte, first)) and all(isinstance(each.default, int) for each in rest):
+            yield [
+                f"{each._words.index(word.strip('[]')):02X} {word.strip('[]')}"
+                if isinstance(each, Modes)
+                else _meanings(each)
+                for each, word in zip(first, form.words, strict=False)
+            ]
+
+
 def _forms(waiting: Sequence[Number], so_far: Form = Form()) -> Iterator[Form]:  # noqa: B008
     if not waiting:
         yield so_far
@@ -54,12 +67,28 @@ def _forms(waiting: Sequence[Number], so_far: Form = Form()) -> Iterator[Form]: 
         yield from _forms([*following, *rest], Form(words, (*so_far.parameters, parameter)))
 
 
+def _is_byte(parameter: object) -> bool:
+    return isinstance(parameter, Number) and parameter._low >= 0 and parameter._high < 128
+
+
+def _meanings(parameter: Number) -> str:
+    if isinstance(parameter, Choice):
+        pairs = (
+            f"{value:02X} {word}" for value, word in zip(parameter._values, parameter._words, strict=True)
+        )
+        return f"{parameter.name}: {', '.join(pairs)}"
+    if isinstance(parameter, Flags):
+        bits = (f"{1 << bit:02X} {word}" for bit, word in enumerate(parameter._words))
+        return f"{parameter.name}, added up: {', '.join(bits)}"
+    return f"{parameter.name}: {_bytes(parameter)}"
+
+
 def _default(parameter: Number) -> str:
     return "" if parameter.default is None else word_of(parameter, default_of(parameter))
 
 
 def _bytes(parameter: Number) -> str:
-    if not isinstance(parameter, Number):
+    if not _is_byte(parameter):
         return ""
     values = list(
         parameter._values if isinstance(parameter, Choice) else filter(parameter._allows, range(128))

@@ -24,23 +24,39 @@ _INTRODUCTION = """\
 # Pipes
 
 A pipe changes the messages that pass through a slot. In [settings.toml](settings.md) it is its name followed
-by its values, in words or as the four bytes of the [sysex commands](sysex.md):
+by its values:
 
 ```toml
 [slot1]
-pipes = ["KBSPLIT C4 2", "NOTECHG up 12", "bypass VLCURV3 hard", "CLKDIVD raw 02 00 00 00"]
+pipes = ["KBSPLIT C4 2", "NOTECHG up 12", "bypass VLCURV3 hard", "LENGTH 1/8"]
 ```
 
-Below, `<name>` stands for a value, and what is in `[ ]` may be left out at the end. Channels count from 1,
-and middle C is C4. IDs and bytes are hex; a byte that a pipe does not use is 00. `klik pipes` prints the same
-list, with [your own pipes](write-a-pipe.md).
+Below, `<name>` stands for a value, and what is in `[ ]` may be left out at the end. Channels and programs
+count from 1, and middle C is C4. A pipe that plays in time hears only the clock that comes in at its slot's
+own input. `klik pipes` prints the same list, with [your own pipes](write-a-pipe.md). If you know a Midihub,
+see [what to use for each of its pipes](from-midihub.md).
+"""
+_BYTES_INTRODUCTION = """\
+<!-- `make docs` writes this page from the files in pipes/. Edit those. -->
+
+# Pipes as bytes
+
+In the [sysex commands](sysex.md#11-slots-and-pipes), a [pipe](pipes.md) is an ID and four bytes. They may
+also stand in `settings.toml`, where `"CLKDIVD raw 02 00 00 00"` is `"CLKDIVD 2"`. All numbers are hex,
+channels and ports count from 00, and `any` channel is 7F. A byte that a pipe does not use is 00, and a
+parameter past the fourth has its default. A pipe that is marked "in words" needs
+[function 60](sysex.md#60-circuitkliks-own).
 """
 
 
 def files() -> dict[str, str]:
     catalog = DesktopCatalog()
     pipes = [catalog.load(name) for name in catalog.names()]
-    texts = {"pipes.md": _page(pipes), _PLOT: _plot(catalog.load(_CURVES))}
+    texts = {
+        "pipes.md": _page(pipes),
+        "sysex-pipes.md": _bytes_page(pipes),
+        _PLOT: _plot(catalog.load(_CURVES)),
+    }
     return {name: "\n".join(lines) + "\n" for name, lines in texts.items()}
 
 
@@ -57,20 +73,29 @@ def curves(pipe: Pipe) -> dict[str, list[int]]:
 
 
 def _page(pipes: list[Pipe]) -> Iterator[str]:
-    yield from (_INTRODUCTION, "| Pipe | ID | What it does |", "|---|---|---|")
+    yield from (_INTRODUCTION, "| Pipe | What it does |", "|---|---|")
     for pipe in pipes:
         summary = re.split(r"(?<=\.) ", manual.paragraphs(pipe)[0])[0]
-        yield f"| [{pipe.name}](#{pipe.name.lower()}) | {pipe.id:02X} | {_escaped(summary)} |"
+        yield f"| [{pipe.name}](#{pipe.name.lower()}) | {_escaped(summary)} |"
     for pipe in pipes:
         yield f"\n## {pipe.name}\n"
-        for paragraph in manual.paragraphs(pipe):
+        *about, example = manual.paragraphs(pipe)
+        for paragraph in (about[0], example, *about[1:]):
             yield textwrap.fill(_escaped(paragraph), 115, break_on_hyphens=False) + "\n"
-        yield from ("```text", *manual.usage(pipe), "```\n")
-        yield from ("| Parameter | Values | As a byte | Default |", "|---|---|---|---|")
-        for row in manual.parameters(pipe):
-            yield f"| {' | '.join(map(_escaped, row))} |"
+        yield from ("```text", *manual.usage(pipe), "```")
+        if pipe.parameters():
+            yield from ("", "| Parameter | Values | Default |", "|---|---|---|")
+        for name, values, _, default in manual.parameters(pipe):
+            yield f"| {' | '.join(map(_escaped, (name, values, default)))} |"
         if pipe.name == _CURVES:
             yield f"\n![Each curve: the velocity that goes out, against the one that comes in]({_PLOT})"
+
+
+def _bytes_page(pipes: list[Pipe]) -> Iterator[str]:
+    yield from (_BYTES_INTRODUCTION, "| Pipe | ID | Byte 1 | Byte 2 | Byte 3 | Byte 4 |", "|---" * 6 + "|")
+    for pipe in pipes:
+        for cells in list(manual.byte_forms(pipe)) or [["in words"]]:
+            yield f"| {pipe.name} | {pipe.id:02X} | {' | '.join([*cells, '', '', '', ''][:4])} |"
 
 
 def _escaped(text: str) -> str:

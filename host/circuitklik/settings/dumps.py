@@ -65,6 +65,9 @@ class _UnknownPipe(NamedTuple):
     def read(self, text: str) -> str:
         return text
 
+    def say_remark(self, _values: bytes | str) -> None:
+        pass
+
     def check(self, _values: bytes | str) -> list[int]:
         return []
 

@@ -15,6 +15,7 @@ from klik.plugins.catalog import Catalog
 from klik.settings import reader
 from klik.settings.live import source_of
 from klik.settings.model import Settings
+from klik.text.mistake import Mistake
 
 PICO = "raspberry_pi_pico"
 _PICO_JACK_PINS = 12  # two UARTs and eight state machines
@@ -22,8 +23,11 @@ _FILE = "settings.toml"
 _TABLE_OR_KEY = re.compile(rb"^[^\w\n]*(\[\w+\]\s*$|[\w.]+ *=)", re.MULTILINE)
 
 
-def read_settings(path: Path, catalog: Catalog) -> Settings:
-    """Its `mistakes` name `path`. The board is a Pico, unless the file lies on another's drive."""
+def read_settings(path: Path, catalog: Catalog, remarks: list[str] | None = None) -> Settings:
+    """Its `mistakes` name `path`. The board is a Pico, unless the file lies on another's drive.
+
+    Given `remarks`, it adds those of the pipes to them, and looks for the files that the pipes read.
+    """
     data = read_bytes(path)
     _refuse_other_kinds(data, path)
     if len(data) > reader.LARGEST_FILE:
@@ -31,10 +35,36 @@ def read_settings(path: Path, catalog: Catalog) -> Settings:
             f"{path} is over the {reader.LARGEST_FILE // 1024} KB that a board reads: shorten it."
         )
     settings = Settings(circuitpy.board_id(path.parent) or PICO, catalog)
-    lines = {key: found[0] for key, found in reader.read(data, settings).items()}
+    item_lines = reader.read(data, settings)
+    lines = {key: found[0] for key, found in item_lines.items()}
     mistakes = settings.mistakes + list(_pin_mistakes(settings, lines))
+    if remarks is not None:
+        for is_mistake, text in _pipe_remarks(settings, catalog, item_lines):
+            if is_mistake:
+                mistakes.append(_FILE + text)
+            else:
+                remarks.append(f"{path}{text}")
     settings.mistakes = [f"{path}{each.removeprefix(_FILE)}" for each in sorted(mistakes, key=_line_of)]
     return settings
+
+
+def _pipe_remarks(
+    settings: Settings, catalog: Catalog, lines: dict[str, list[int]]
+) -> Iterator[tuple[bool, str]]:
+    """Each with whether it is a mistake."""
+    for key, found in lines.items():
+        match = re.fullmatch(r"(?:scene(\d+)\.)?(slot\d\.pipes)", key)
+        if not match or (match[1] and int(match[1]) not in settings.scenes()):
+            continue
+        for index, entry in enumerate(
+            (settings.in_scene(int(match[1])) if match[1] else settings).get(match[2])
+        ):
+            place = f" line {found[min(index + 1, len(found) - 1)]}: {key}: "
+            try:
+                if (pipe := catalog.load(entry[0])) and (remark := pipe.remark_on(entry[1])):
+                    yield False, place + remark
+            except Mistake as mistake:
+                yield True, f"{place}{mistake}"
 
 
 def _refuse_other_kinds(data: bytes, path: Path) -> None:

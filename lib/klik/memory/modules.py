@@ -30,6 +30,7 @@ UNLOADED = (
     "klik.menu.",
     "klik.midi.words",
     "klik.plugins.files",
+    "klik.plugins.cures",
     "klik.plugins.inspection",
     "klik.plugins.number_words",
     "klik.plugins.toolkit_words",

@@ -33,6 +33,8 @@ def _read(settings: "Settings", key: str, text: str) -> "Any":
     """Raises Mistake."""
     field = field_of(key)
     kind = type(field.plain(settings.get(key)))
+    if key.endswith(".slot"):
+        text = text.lower().replace("slot", "").strip()
     try:
         if kind is bool:
             return flag(text)

@@ -18,15 +18,29 @@ if TYPE_CHECKING:
 def new_pipe(shell: "Shell", text: str) -> "Page":
     """Returns an entry for a slot, or None. `text` may give its name, or its words as well."""
     catalog = shell.device.catalog
-    if text:
-        entry = _entry(catalog, text)
-    else:
-        names = catalog.names()
-        for at in range(0, len(names), 8):
-            yield "  " + " ".join(names[at : at + 8])
-        entry = yield from ask("Which pipe", lambda answer: _entry(catalog, answer))
+    names = catalog.names()
+    for at in range(0, 0 if text else len(names), 8):
+        yield "  " + " ".join(names[at : at + 8])
+    yield None if text else "Type ? for what they do, or ? and a name."
+    entry = _entry(catalog, text) if text and text[0] != "?" else None
+    while not entry and (text := text or (yield ("Which pipe: ",)).strip()):
+        try:
+            if text[0] == "?":
+                yield from explain(shell, text)
+            else:
+                entry = _entry(catalog, text)
+        except Mistake as mistake:
+            yield refusal(mistake)
+        text = ""
     yield None
     return entry if not entry or entry[1] else (yield from edited(shell, entry))
+
+
+def explain(shell: "Shell", text: str) -> "Page":
+    """For `?` and `? NAME`."""
+    from klik.menu.pipe_help import describe_pipes
+
+    return describe_pipes(shell.device.catalog, text[1:].strip().upper())
 
 
 def edited(shell: "Shell", entry: "PipeEntry") -> "Page":
@@ -46,10 +60,13 @@ def edited(shell: "Shell", entry: "PipeEntry") -> "Page":
 
 def _values(pipe: "Pipe", known: "dict[tuple[int, object], Any]") -> "Page":
     """Returns them as they are stored, or None."""
-    values = [0] * pipe.width()
+    values: list[Any] = [0] * pipe.width()
     for place, parameter in pipe.walk(values):
         # After another mode has been chosen, the old values mean something else.
         value = known.get((place, parameter), default_of(parameter))
+        values[place] = value or 0
+        if place == 4 == len(values) - 1 and not pipe.is_own and pipe.fits_bytes(values):
+            break  # scripts that type at the menu expect four questions for ARP, so a straight one has those
         prompt = "%s (%s)" % (parameter.name, describe(parameter))
         if value is not None:
             prompt += " [%s]" % word_of(parameter, value)

@@ -2,7 +2,7 @@
 
 from klik.menu.ask import number_of, refusal, within
 from klik.menu.changes import change
-from klik.menu.parameters import edited, new_pipe
+from klik.menu.parameters import edited, explain, new_pipe
 from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.plugins.wording import show
 from klik.settings.schema import NUMBERED
@@ -29,6 +29,9 @@ def slots(shell: "Shell", key: str) -> "Page":
     yield from _show(shell, key)
     while words := (yield (_ACTIONS + ": ",)).lower().split():
         try:
+            if words[0][0] == "?":
+                yield from explain(shell, " ".join(words))
+                continue
             pipes = yield from _act(shell, key, words[0], words[1:])
             yield from change(shell, {key: tuple(pipes)})
         except Mistake as mistake:

@@ -86,6 +86,10 @@ class Catalog:
             line = console.locate(error, path)[1] or getattr(error, "where", "")
             place = ("pipes/%s %s" % (path.rpartition("/")[2], line)).strip()
             self.failures[name] = "%s is bypassed: %s: %s" % (name, place, console.describe(error))
+            if name in self.own and isinstance(error, (TypeError, ValueError, AttributeError)):
+                from klik.plugins.cures import cure_for
+
+                self.failures[name] += cure_for(error)
             console.say(self.failures[name])
         self._loaded.pop(name, None)
 

@@ -1,5 +1,6 @@
 """One pipe's file, run, and what it declares: all that the settings, sysex and menu know of it."""
 
+from klik import console
 from klik.pipe import EVERYTHING, VOICE, Modes, Number, Port
 from klik.text.mistake import Mistake
 
@@ -101,6 +102,19 @@ class Pipe:
             raise
         except (Exception, SystemExit) as error:
             raise Mistake("%s: %s" % (self.name, error))
+
+    def remark_on(self, stored: "bytes | str") -> str:
+        """What its user should know of values that it takes. Raises Mistake if it cannot play with them."""
+        remark = callable(self.module.get("remark")) and self.ask("remark", self.values_of(stored))
+        return "%s: %s" % (self.name, remark) if remark else ""
+
+    def say_remark(self, stored: "bytes | str") -> None:
+        try:
+            remark = self.remark_on(stored)
+        except Mistake as mistake:
+            remark = str(mistake)
+        if remark:
+            console.say_once(remark)
 
     def accepts(self, values: "Sequence[Any]", moved: int) -> bool:
         """Whether values go together, after a control has moved one of them; -1 stands for any."""

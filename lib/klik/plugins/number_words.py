@@ -1,7 +1,7 @@
 """The words of the parameters that are numbers: `Number`, and the kinds that are made from it."""
 
 from klik.midi.words import note_name, note_number
-from klik.pipe import Channel, Choice, Flags, Note, Number
+from klik.pipe import Channel, Choice, Flags, Modes, Note, Number
 
 
 class NumberWords:
@@ -37,6 +37,9 @@ class NumberWords:
 
     def sweep(self, value: int) -> "range | list[int]":
         parameter = self._parameter
+        modes = parameter._following if isinstance(parameter, Modes) else []
+        if not all(isinstance(each, Number) for following in modes for each in following):
+            return []  # the values after it would be of the wrong kind
         if isinstance(parameter, Choice):  # two words may stand for one value
             return [each for at, each in enumerate(parameter._values) if parameter._values.index(each) == at]
         if isinstance(parameter, Channel) and parameter._allows(127):

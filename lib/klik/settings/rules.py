@@ -46,6 +46,7 @@ def checked(settings: "Settings", key: str, value: "Any") -> "Any":
                 values = pipe.read(item[1]) if isinstance(item[1], str) else item[1]
                 for port in pipe.check(values):
                     require(settings, port)
+                pipe.say_remark(values)
                 items[index] = pipe.name, values, item[2]
         except Mistake as mistake:
             cause = (is_pipes and _two_pipes_as_one(settings, item[1])) or mistake

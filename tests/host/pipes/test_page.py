@@ -6,12 +6,13 @@ import pytest
 
 from circuitklik.board.shipped import root
 from circuitklik.pipes import page
+from circuitklik.pipes.catalog import DesktopCatalog
 from helpers.command_line import klik
 
 DOCS = root() / "docs"
 
 
-@pytest.mark.parametrize("name", ["pipes.md", "velocity-curves.svg"])
+@pytest.mark.parametrize("name", ["pipes.md", "sysex-pipes.md", "velocity-curves.svg"])
 def test_the_page_is_up_to_date(name):
     assert (DOCS / name).read_text("utf-8") == page.files()[name], "run `make docs`"
 
@@ -21,6 +22,16 @@ def test_the_pages_example_is_right(tmp_path):
     (tmp_path / "settings.toml").write_text(example)
     assert tomllib.loads(example)
     assert klik("check", tmp_path).code == 0
+
+
+def test_each_pipe_has_an_example_and_the_examples_are_right():
+    catalog = DesktopCatalog()
+    examples = re.findall(r"^Example: `(\w+) ?(.*?)`", (DOCS / "pipes.md").read_text("utf-8"), re.MULTILINE)
+    assert [name for name, _ in examples] == catalog.names()
+    midihub = (DOCS / "from-midihub.md").read_text("utf-8")
+    assert midihub.count("\n| ") == 1 + 31
+    for name, words in examples + re.findall(r"`([A-Z]\w+) (.*?)`", midihub):
+        catalog.load(name).values_of(words)
 
 
 def test_the_plot_shows_what_the_pipe_does():

@@ -84,3 +84,18 @@ def test_a_pipe_that_was_only_looked_at_leaves_a_picos_ram(open_menu):
     menu = open_menu(board="pico")
     type_lines(menu, "p|1|add arp||")
     assert menu.device.catalog._loaded == {}
+
+
+@pytest.mark.parametrize("before", ["", "add|"])
+def test_the_pipes_are_described(menu, before):
+    assert "  NOTECHG  Transpose notes\n" in type_lines(menu, f"p|slot1|{before}?")
+    said = type_lines(menu, "? length")
+    assert "Example: LENGTH 250 ms gives" in said
+    assert "  length: 1 ms to 60000 ms" in said
+    assert 'did you mean "LATCH"' in type_lines(menu, "?lach")
+    assert "  1 LATCH" in type_lines(menu, "latch" if before else "add latch")
+
+
+def test_a_slot_is_attached_by_its_name(menu):
+    type_lines(menu, "5|jack2||Slot3")
+    assert menu.device.settings.get("jack2.slot") == 3

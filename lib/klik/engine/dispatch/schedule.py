@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         channels: int
         keys: int
         scheduled: int
-        is_ending: bool
+        ending: int
 
         def play(self, event: int) -> None: ...
         def wind_down(self) -> None: ...
@@ -38,6 +38,10 @@ MESSAGE = const(0x800000)
 _PER_STEP = const(4)  # events in a millisecond's turn
 _AT_ONCE = const(64)  # events straight after the message that caused them
 _EVERY_CHANNEL = const(0xFFFF)
+
+# What of a pipe's own is to end. All Notes Off leaves pedals and wheels where they are.
+NOTES_END = const(1)
+_ALL_ENDS = const(3)
 
 
 class Schedule(Job):
@@ -80,24 +84,31 @@ class Schedule(Job):
             self.is_urgent = True
         return True
 
-    def cancel(self, pipe: "Player", event: int, bits: int) -> None:
-        """Drop a pipe's events that are like this one in these bits."""
-        before = 0
+    def cancel(self, pipe: "Player", event: int, bits: int) -> bool:
+        """Drop a pipe's events that are like this one in these bits. False if there were none."""
+        before, scheduled = 0, pipe.scheduled
         while pipe.scheduled and (entry := self._following[before]):
             if self._owners[entry] is pipe and self._events[entry] & bits == event:
                 self._drop_after(before)
             else:
                 before = entry
+        return pipe.scheduled < scheduled
 
-    def end(self, pipe: "Player") -> None:
+    def end(self, pipe: "Player", ending: int = _ALL_ENDS) -> None:
         """Have a pipe's own notes ended and its messages dropped, once the present message is through."""
-        pipe.is_ending = self._has_endings = self.is_urgent = self.busy = True
+        pipe.ending |= ending
+        self._has_endings = self.is_urgent = self.busy = True
 
     def end_those_of(self, source: "KeyHolder | Player | None", channels: int) -> None:
-        """As `end`, for the pipes that a source played last, on these channels; with None, for all."""
+        """As `end`, for the pipes that a source played last; with None, for all.
+
+        Unless `channels` are all, only notes end, and only in the pipes that were played on those.
+        """
         for pipe in self.pipes:
-            if source is None or (pipe.source is source and pipe.channels & channels):
+            if source is None or (pipe.source is source and channels == _EVERY_CHANNEL):
                 self.end(pipe)
+            elif pipe.source is source and pipe.channels & channels:
+                self.end(pipe, NOTES_END)
 
     def catch_up(self) -> None:
         if not self._is_playing:
@@ -132,12 +143,13 @@ class Schedule(Job):
     def _end_pipes(self) -> None:
         self._has_endings = False
         for pipe in self.pipes:
-            if pipe.is_ending:
-                self.cancel(pipe, MESSAGE, MESSAGE)
+            if ending := pipe.ending:
                 pipe.release_own_notes()
-                pipe.is_ending = False
+                pipe.ending = 0 if pipe.ending == ending else pipe.ending
                 pipe.channels = 0
-                self.end_those_of(pipe, _EVERY_CHANNEL)  # such as a latch behind an arpeggiator
+                for behind in self.pipes:  # such as a latch behind an arpeggiator
+                    if behind.source is pipe and behind.channels:  # type: ignore[comparison-overlap]
+                        self.end(behind, ending)
 
     def _make_room(self, pipe: "Player", event: int) -> bool:
         """A release or a timer takes the place of the last message that is neither."""

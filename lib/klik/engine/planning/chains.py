@@ -125,7 +125,11 @@ def _entry_of(catalog: "Catalog", slot: int, written: "PipeEntry") -> "Entry | N
     pipe = catalog.load(written[0])
     catalog.kept.add(written[0])
     try:
-        return (pipe, pipe.values_of(written[1]), None) if pipe else None
+        if not pipe:
+            return None
+        values = pipe.values_of(written[1])
+        pipe.say_remark(written[1])
+        return pipe, values, None
     except Mistake as mistake:  # saved values may be older than the pipe's file
         console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))
         return None

@@ -46,7 +46,7 @@ class Context:
     def later(self) -> "Callable[[int, int, int, int], None]":
         return self._need_playing().later
 
-    def cancel(self) -> "Callable[..., None]":
+    def cancel(self) -> "Callable[..., bool]":
         return self._need_playing().cancel
 
     def timer(self, callback: "Callable[[], None]") -> "Callable[[int], None]":
@@ -67,6 +67,9 @@ class Context:
 
     def on_change(self, change: "Callable[..., None]") -> None:
         self._on_change = change
+
+    def on_silence(self, forget: "Callable[[], None]") -> None:
+        self._need_playing().on_silence += (forget,)
 
     def leave(self) -> "Send":
         return self._dispatcher.exit_to(self._chain.end)

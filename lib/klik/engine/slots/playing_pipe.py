@@ -6,12 +6,12 @@ which holds the notes that the pipe plays later or unasked. With HOLDS_NOTES, th
 
 from micropython import const
 
-from klik.engine.dispatch.schedule import MESSAGE
+from klik.engine.dispatch.schedule import MESSAGE, NOTES_END
 from klik.engine.dispatch.steps import DETOUR_BITS
 from klik.engine.ports.route import Step
 from klik.engine.ports.source import KeyHolder
 from klik.midi import NOTE_ON, POLY_PRESSURE, SYSEX_START
-from klik.midi.keys import each_key, new_key_set, release_of
+from klik.midi.keys import SUSTAIN_KEY, each_key, new_key_set, release_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _LONGEST_DELAY_MS = const(3_600_000)
 _STATUS_BITS = const(0xFF0000)
+_NOTE_BITS = const(0xE00000)  # in which note on and note off are alike
 
 
 class PlayingPipe(KeyHolder):
@@ -33,7 +34,8 @@ class PlayingPipe(KeyHolder):
         self.step, self.after = step, after
         self.is_winding_down = False  # its own notes are to end once it has finished
         self.is_removed = False  # its chain is part of no routing any more
-        self.is_ending = False  # its own notes are about to be ended
+        self.ending = 0  # what of its own is about to be ended: see `schedule`
+        self.on_silence: tuple[Callable[[], None], ...] = ()
         self.source: KeyHolder | None = None  # that last played it...
         self.channels = 0  # ...and the channels on which it was played, as bits
         self.keys = 0  # presses that it was shown, and whose release it is owed
@@ -48,6 +50,7 @@ class PlayingPipe(KeyHolder):
         self._unasked: KeySet | None = None  # notes that it pressed though no key was played
         self._callbacks: list[Callable[[], None]] = []
         self._first_wakes: dict[int, int] = {}  # by callback: ms from when it comes into use
+        self._timers: list[int] = []  # by callback: the ms that it is set to, or -1
         self._is_routed = self._is_bypassed = self._in_use = self._is_called_back = False
         self._lingers_on: KeyHolder | None = None
 
@@ -74,25 +77,26 @@ class PlayingPipe(KeyHolder):
         if not self.is_removed or (self._holds_notes and not (second and status & 0xF0 == NOTE_ON)):
             self.schedule.add(ms, self, self.dispatcher.detour | status << 16 | first << 8 | second)
 
-    def cancel(self, status: int = 0, first: int = -1) -> None:
+    def cancel(self, status: int = 0, first: int = -1) -> bool:
         """Drop what it has sent `later`: all, or that with this status, and perhaps this first byte."""
         if not status:
-            self.schedule.cancel(self, MESSAGE, MESSAGE)
-        elif first < 0:
-            self.schedule.cancel(self, status << 16, _STATUS_BITS)
-        else:
-            self.schedule.cancel(self, status << 16 | first << 8, _STATUS_BITS | 0x7F00)
+            return self.schedule.cancel(self, MESSAGE, MESSAGE)
+        if first < 0:
+            return self.schedule.cancel(self, status << 16, _STATUS_BITS)
+        return self.schedule.cancel(self, status << 16 | first << 8, _STATUS_BITS | 0x7F00)
 
     def add_callback(self, callback: "Callable[[], None]") -> int:
         """Returns the event that calls it."""
         self._callbacks.append(callback)
+        self._timers.append(-1)
         return len(self._callbacks) - 1 << 16
 
     def wake(self, event: int, ms: int) -> None:
-        """Set a timer, or with -1 clear it. One that is set while building starts with the slot."""
+        """Set a timer, or with -1 clear it. It runs only while the pipe is in use, and then starts anew."""
         if ms > _LONGEST_DELAY_MS:
             raise ValueError("a timer takes at most %d ms" % _LONGEST_DELAY_MS)
         self.schedule.cancel(self, event, _STATUS_BITS)
+        self._timers[event >> 16] = ms
         if not self.step.past:
             self._first_wakes[event] = ms
         elif ms >= 0 and self._in_use:
@@ -100,13 +104,13 @@ class PlayingPipe(KeyHolder):
 
     def use(self, is_routed: bool) -> None:
         """Its chain becomes part of the routing in force, or ceases to be."""
-        self._is_routed = is_routed
+        self._is_routed, was_in_use = is_routed, self._in_use
         self._in_use = is_routed and not self._is_bypassed
         self.is_winding_down = not self._in_use
         self._linger(None if self._in_use else self.source)
         if self._in_use:
-            for event in self._first_wakes:
-                self.wake(event, self._first_wakes[event])
+            for number in range(0 if was_in_use else len(self._timers)):
+                self.wake(number << 16, self._first_wakes.get(number << 16, self._timers[number]))
         else:
             if self._callbacks:
                 self.schedule.cancel(self, 0, MESSAGE)
@@ -121,6 +125,9 @@ class PlayingPipe(KeyHolder):
         """The pipe is about to be built anew, and will then know nothing of the notes that it has played."""
         self.schedule.cancel(self, 0, MESSAGE)
         self._callbacks.clear()
+        self._timers.clear()
+        self._first_wakes.clear()
+        self.on_silence = ()
         self.is_winding_down = True
 
     def wind_down(self) -> None:
@@ -135,8 +142,9 @@ class PlayingPipe(KeyHolder):
         self.traffic.sender = self
         status, first, second = event >> 16 & 0xFF, event >> 8 & 0x7F, event & 0x7F
         if not event & MESSAGE:
+            self._timers[status] = -1
             self.call_back(self._callbacks[status], ())
-        else:
+        elif status & 0xF0 != POLY_PRESSURE or not self._holds_notes or self.held[first] >> (status & 15) & 1:
             dispatcher.first_detour = event & DETOUR_BITS
             dispatcher.play(self, self.after, status, first, second)
             dispatcher.first_detour = 0
@@ -144,9 +152,17 @@ class PlayingPipe(KeyHolder):
             self.wind_down()
 
     def release_own_notes(self) -> None:
+        """With them go its messages that wait; and unless only notes are to end, its pedals and wheels."""
+        only_notes = self.ending == NOTES_END
+        for forget in self.on_silence:
+            self.call_back(forget, ())
+        self.schedule.cancel(self, MESSAGE, _NOTE_BITS if only_notes else MESSAGE)
         self.traffic.sender = self
         each_key(self.held, PlayingPipe._release, self)
-        if not self.keys:
+        if only_notes:
+            if self.is_winding_down:
+                self.wind_down()
+        elif not self.keys:
             self._linger(None)
             self.is_winding_down = not self._in_use
 
@@ -179,6 +195,8 @@ class PlayingPipe(KeyHolder):
             self._is_called_back = False
 
     def _release(self, channel: int, key: int) -> None:
+        if key >= SUSTAIN_KEY and self.ending == NOTES_END:
+            return
         release = release_of(key)
         self.dispatcher.play(self, self.after, release >> 16 | channel, release >> 8 & 0x7F, release & 0x7F)
 

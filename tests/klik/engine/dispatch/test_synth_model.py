@@ -11,7 +11,8 @@ from circuitklik.pipes.catalog import DesktopCatalog
 from helpers.patching import IDS, PIPES, Synths, complaints, toml
 from helpers.random_edits import any_attachment, any_route
 from helpers.traffic import seeds
-from picorig.settings import EACH_PIPE
+from klik.plugins.wording import sweep
+from picorig.settings import EACH_PIPE, SCALA_FILE
 
 CATALOG = DesktopCatalog()
 CHANNELS, NOTES, SCENES = range(2), range(58, 66), range(1, 5)
@@ -55,8 +56,11 @@ def plain_numbers(words):
     """The parameters that a knob can move without changing what the pipe holds at rest."""
     name, _, text = words.partition(" ")
     pipe = CATALOG.load(name)
-    parameters = [each for _, each in pipe.walk(bytes(pipe.values_of(text)))]
-    return [] if name.startswith("CC") else [each.name for each in parameters]
+    values = pipe.values_of(text)
+    names = [each.name for place, each in pipe.walk(values) if sweep(each, values[place])]
+    if name == "LFO":  # which may be on a pedal, or run for ever
+        return ["shape", "low", "high"]
+    return [] if name.startswith(("CC", "RESCALE")) else names
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -101,7 +105,7 @@ def test_the_next_test_draws_from_every_pipe():
 def test_all_comes_to_rest(make_sim, seed):
     random, synths, inputs, held = Random(seed), Synths(), ["jack2", "cable2"], {}
     pipes = [words for name, words in EACH_PIPE.items() if not name.startswith("CC")] + ["CCSCALE 64 0 60"]
-    sim = make_sim(settings=live_set(random, pipes, inputs, plain_numbers))
+    sim = make_sim(settings=live_set(random, pipes, inputs, plain_numbers), files=SCALA_FILE)
     assert complaints(sim) == []
     for _ in range(200):
         port, channel, draw = random.choice(inputs), random.choice(CHANNELS), random.random()

@@ -1,0 +1,19 @@
+"""Says what a pipe's author probably got wrong, where Python's own message does not."""
+
+# Words in an error's text, which starts at ^, and the cure.
+_CURES = (
+    (("^240 ", "not a MIDI message"), "send a sysex with context.send_sysex()"),
+    (("unsupported", "float"), "send takes whole numbers: divide with //, or use round()"),
+    (("build", "argument"), "build takes send, then the context if CONTEXT = True, then each parameter"),
+    (("positional argument",), "send takes three numbers, and build gets a context only if CONTEXT = True"),
+    (("'int' object has no attribute",), "to get a context, declare CONTEXT = True"),
+)
+
+
+def cure_for(error: BaseException) -> str:
+    """In brackets, to follow the error's text; or nothing."""
+    text = "^%s" % error
+    for words, cure in _CURES:
+        if all(word in text for word in words):
+            return " (%s)" % cure
+    return ""

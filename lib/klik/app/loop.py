@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from klik.memory import Task
 
 _CHORES_MS = const(50)  # in which each has a turn
+_CLOCK_FIRST_MS = const(6)  # the longest that one is put off for a clock's tick
 _ROUND_MS = const(20)  # after a gap of this length all are due
 _LONGEST_IDLE_MS = const(25)
 _HARDWARE_MS = const(25)  # for the last bytes to leave the FIFOs
@@ -134,7 +135,7 @@ class Loop:
             now = clock()
             if now != last:
                 jobs.now = last = now
-                passes = 0
+                jobs.passes_left, passes = passes, 0
                 for job in timed:
                     if job.busy:
                         if wait := job.step(now):
@@ -143,7 +144,7 @@ class Loop:
                             resume(sender)
                 gap = (now - chore_at) & WRAP
                 # Neither a clock's tick nor the last byte of a message should have to wait for a chore.
-                if gap >= pause and not passes and (not traffic.mid_message or gap > pause + 1):
+                if gap >= pause + (_CLOCK_FIRST_MS if passes else 2 if traffic.mid_message else 0):
                     chore_at = now
                     if gap < _ROUND_MS:
                         pause = resume(chores)
@@ -155,8 +156,13 @@ class Loop:
                 traffic.mid_message = False
             elif passes:
                 passes -= 1
-                if not passes:
-                    waiting.step(now)
+                if traffic.mid_message:  # a byte came, which takes about a pass's time
+                    traffic.mid_message = False
+                    passes -= 1
+                if passes <= 0:
+                    passes = waiting.step(now) or 0
+                    if traffic.unsent:
+                        resume(sender)
 
 
 def idle_ms() -> int:

@@ -98,6 +98,7 @@ class Tasks(SlowJob):
 class Jobs:
     def __init__(self) -> None:
         self.now = ticks_ms()  # as the loop last read it
+        self.passes_left = 0  # of those that a job asked for, when the last millisecond ended
         self.tasks = Tasks()
         self.timed: list[Job] = [self.tasks]
         self.chores: list[Callable[[int], None]] = []  # each is called with the time, about every 50 ms

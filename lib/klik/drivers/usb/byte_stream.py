@@ -60,18 +60,20 @@ class UsbCable(Driver):
         input, output = self._input, self._output
         readinto, buffer, feed, resume = self._readinto, self._buffer, input.feed, next
         again = False
+        while input.paused:  # after a fault
+            yield
         while True:
             if output.end or output.behind:
                 resume(writer)
-            if (
-                not input.paused
-                and (input.held_by is None or not input.must_wait())
-                and ((count := readinto(buffer, input.batch)) or buffer[0] != _UNUSED)
-            ):
+            if (count := readinto(buffer, input.batch)) or buffer[0] != _UNUSED:
                 try:
                     feed(count or buffer.find(b"\xf4") % (BATCH + 1))
                 finally:
                     buffer[:] = _BLANK
+                while input.paused or (input.held_by is not None and input.must_wait()):
+                    yield
+                    if output.end or output.behind:
+                        resume(writer)
                 again = count == BATCH and not again
                 if again:  # two batches in a pass keep up with a host that fills six jacks
                     continue

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from klik.engine.router import Router
     from klik.settings.model import Settings
 
-_PASSES_A_COUNT = const(6)  # about; it stands in for a count that shows no edge
+_FIRST_GUESS = const(8 << 4)  # of the passes in a count, in sixteenths
+_COUNTING = const(10_000)  # passes: more than a millisecond has, so what is left tells how many it had
 _COUNTS_AT_A_TENTH_BPM = const(25600)  # from tick to tick: 1024 * 60 / 24 * 10
 _MOST_BEHIND_MS = const(600)  # pulses from before that are given up, not sent in a burst
 
@@ -33,7 +34,9 @@ class Clocks(Job):
         self._written = [0] * 4  # as the scene in force has them; a control may have moved them since
         self._by_scene: dict[int, list[int]] = {}
         self._due = 0
-        self._waited_at = -1
+        self._stepped_at = -1
+        self._waiting_for = 0  # a pulse's `wait`, or _COUNTING
+        self._passes = _FIRST_GUESS
 
     def stop(self, all_of_them: bool = False) -> None:
         """Stop those that the settings have switched off, while their routes are still there."""
@@ -83,28 +86,53 @@ class Clocks(Job):
             beat.set_period(_COUNTS_AT_A_TENTH_BPM, tenths)
 
     def step(self, now: int) -> "int | None":
-        if (now - self._due) & WRAP > WRAP >> 1:
+        """No finer time can be read without allocating, so the loop's passes measure out a count."""
+        ahead = (self._due - now) & WRAP
+        if 1 < ahead < WRAP >> 1:
             return None
-        waited = self._waited_at == now
-        self._waited_at = now
-        soonest = _MOST_BEHIND_MS
+        if now == self._stepped_at:
+            waited = self._waiting_for
+        else:
+            if self._waiting_for == _COUNTING:
+                self._calibrate(_COUNTING - self._router.jobs.passes_left)
+            self._stepped_at, waited = now, 0
+        if ahead == 1:
+            self._waiting_for = _COUNTING
+            return _COUNTING
+        self._waiting_for = wait = self._fire(now, waited)
+        return (((wait - waited) * self._passes >> 12) or 1) if wait else None
+
+    def idle_ms(self, now: int) -> int:
+        return since(self._due, now) - 2
+
+    def _fire(self, now: int, waited: int) -> int:
+        """Fire the pulses that are due. Returns the `wait` of the next in this millisecond, or 0."""
+        soonest, wait = _MOST_BEHIND_MS, 0
+        reach = waited + 4096 // self._passes  # what is due within a pass had better go now
         for pulse in self._pulses:
             late = since(now, pulse.due)
             while late > _MOST_BEHIND_MS:
                 pulse.fire(False)
                 pulse.advance()
                 late = since(now, pulse.due)
-            if late > 0 or (late == 0 and (pulse.has_edge or waited)):
+            if late > 0 or (late == 0 and pulse.wait <= reach):
                 pulse.fire(True)
                 pulse.advance()
                 late = since(now, pulse.due)
+            if late == 0 and not 0 < wait < pulse.wait:
+                wait = pulse.wait
             if -late < soonest:
                 soonest = -late
         self._due = (now + soonest) & WRAP
-        return _PASSES_A_COUNT if soonest == 0 and not waited else None
+        return wait
 
-    def idle_ms(self, now: int) -> int:
-        return since(self._due, now) - 1
+    def _calibrate(self, passes: int) -> None:
+        """Small steps make it follow the median, which a long pass or a missing edge does not move."""
+        step = 1 + self._passes // 32
+        if passes << 4 > self._passes:
+            self._passes += step
+        elif self._passes > 16:
+            self._passes -= step
 
     def _list_pulses(self) -> None:
         self._pulses = [pulse for pulse in self._beats + self._codes if pulse]

@@ -1,8 +1,8 @@
 """A steady beat.
 
 `ticks_ms` is a 1024 Hz counter rounded down, so its edges come up to a millisecond late, and 24
-counts a second show no edge at all. Time is therefore kept in those counts: a pulse is never more
-than half a count from where it belongs, and its remainder is carried, so it does not drift.
+counts a second show no edge at all. Time is therefore kept in those counts, with the remainder carried so
+that it does not drift. A pulse knows the edge before it, and how long after that edge it belongs.
 """
 
 from time import monotonic_ns
@@ -19,6 +19,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from klik.engine.router import Router
 
+COUNT = const(256)
 _CYCLE_MS = const(125)  # in which the counter counts exactly...
 _CYCLE_COUNTS = const(128)
 
@@ -45,12 +46,12 @@ class Pulse(KeyHolder):
         self._counts = self._remainder = 0
         self._parts = 1
         self.due = self._cycle
-        self.has_edge = True
+        self.wait = 0  # from the edge at which it is `due`, in 256ths of a count
 
     def set_period(self, counts: int, parts: int) -> None:
         """Takes effect after the pulse that is due, so there is no hiccup."""
         first = not self._counts
-        self._remainder = parts // 2 if first else self._remainder * parts // self._parts
+        self._remainder = self._remainder * parts // self._parts
         self._counts, self._parts = counts, parts
         if first:
             self.advance()
@@ -63,7 +64,8 @@ class Pulse(KeyHolder):
         self._count = count = count % _CYCLE_COUNTS
         ms = count * _CYCLE_MS // _CYCLE_COUNTS
         self.due = (self._cycle + ms) & WRAP
-        self.has_edge = not count or (count - 1) * _CYCLE_MS // _CYCLE_COUNTS != ms
+        has_edge = not count or (count - 1) * _CYCLE_MS // _CYCLE_COUNTS != ms
+        self.wait = self._remainder * COUNT // self._parts + (0 if has_edge else COUNT)
 
     def send(self, status: int, first: int = 0) -> None:
         router = self._router

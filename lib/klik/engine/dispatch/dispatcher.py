@@ -58,6 +58,9 @@ class Dispatcher(StepRunner):
         self._key = NO_KEY  # that the message being carried holds
         self._again = 0  # that key was held already
         self._muted = 0
+        self._may_defer = False
+        self._deferred: Player | None = None  # a pipe that was shown a press, which is yet to be remembered...
+        self._deferred_note = 0  # ...as note << 4 | channel
         self._aftertouch = -1
         self._silenced: tuple[Output, ...] = ()  # the last outputs that All Notes Off has reached...
         self._silenced_channels = 0  # ...and on which channels, as bits
@@ -82,7 +85,11 @@ class Dispatcher(StepRunner):
                 held[first] = channels | bit
                 self._again = channels & bit
                 self._key, self.pressing, self._muted = first, True, 0
+                self._may_defer = True
                 self.run(step, status, first, second)
+                self._may_defer = False
+                if self._deferred is not None:
+                    self._remember_deferred()
             elif channels & bit:
                 self._release(source, first, status, second)
             else:
@@ -104,6 +111,12 @@ class Dispatcher(StepRunner):
             key = key_of(status, first)
             return key == NO_KEY or self._track_control(key, pipe, AT_PIPE, status, first, second)
         if second and status >= NOTE_ON:
+            if self._may_defer and self._held.first_free:  # the outputs should not have to wait for that
+                self._may_defer = False
+                self._deferred, self._deferred_note = pipe, first << 4 | status & 15
+                return True
+            if self._deferred is not None:
+                self._remember_deferred()
             if not (self._held.first_free or self._held.steal()):
                 return False
             pipe.keys += self._remember_note(first, status & 15, pipe, AT_PIPE)
@@ -270,6 +283,12 @@ class Dispatcher(StepRunner):
             for output in outputs:
                 if not (spares_others and held.find_holder(note, status & 15, output)):
                     output.put(status, note, velocity)
+
+    def _remember_deferred(self) -> None:
+        pipe, self._deferred = self._deferred, None
+        if pipe is not None and (self._held.first_free or self._held.steal()):
+            note = self._deferred_note
+            pipe.keys += self._remember_note(note >> 4, note & 15, pipe, AT_PIPE)
 
     def _remember_note(self, note: int, channel: int, target: "Target", flags: int) -> bool:
         """False if it is remembered already."""

@@ -49,6 +49,7 @@ class Source(KeyHolder):
         super().__init__(traffic, held, can_wait)
         self.route = NO_ROUTE
         self.dispatcher: Dispatcher | None = None  # once there is one
+        self._play: Callable[[KeyHolder, Step, int, int, int], None] | None = None  # its `play`, found sooner
         self.dispatched = False  # all its messages go through the dispatcher
         self.overloaded = False  # its driver's buffer is nearly full: the processor is not keeping up
         self.dropped = 0  # messages, for that reason
@@ -73,7 +74,7 @@ class Source(KeyHolder):
         route = self.route
         step = route.steps[status & 15 if status < SYSEX_START else SYSTEM]
         if self.dispatched or (route.tables is not None and self._outgrows_tables(status, first)):
-            self.dispatcher.play(self, step, status, first, second)  # type: ignore[union-attr]
+            self._play(self, step, status, first, second)  # type: ignore[misc]
             if self.dispatched and not (route.needs_dispatcher or self.remembered):
                 self._choose_path()
             return
@@ -92,7 +93,8 @@ class Source(KeyHolder):
 
     def follow(self, route: Route, dispatcher: "Dispatcher | None" = None) -> None:
         """Take a new route. If any key is held, there must be a dispatcher to remember where it went."""
-        self.dispatcher = dispatcher
+        if dispatcher is not self.dispatcher and dispatcher is not None:
+            self.dispatcher, self._play = dispatcher, dispatcher.play
         if route is not self.route:
             if not (self.dispatched or (self.held == NO_KEYS and not self.remembered)):
                 self._hand_keys_to_dispatcher()

@@ -22,6 +22,8 @@ class Compacted(NamedTuple):
     files: dict[str, bytes]
     real_names: dict[str, dict[str, str]]
     """By module, and then by short name."""
+    pipes: dict[str, str]
+    """The shipped pipes, rewritten for their compiled copies. `files` has them as they were."""
 
 
 def compact(files: Mapping[str, bytes], shorten_names: bool = True, link: bool = False) -> Compacted:
@@ -33,17 +35,19 @@ def compact(files: Mapping[str, bytes], shorten_names: bool = True, link: bool =
     for module, tree in firmware.items():
         _make_imports_absolute(tree, module_of(paths[module].rpartition("/")[0]))
     public = public_names(firmware)
-    groups = renaming.neighbours(firmware) if shorten_names else []
-    strip(firmware, others)
+    groups = renaming.families(firmware) if shorten_names else []
+    pipes = {name: ast.parse(files[name]) for name in trees if name.startswith("pipes/")}
+    strip(firmware | pipes, others)
     real_names = {}
     if shorten_names:
-        renaming.shorten_locals(firmware, public)
+        renaming.shorten_locals(firmware | pipes, public)
+        renaming.shorten_private_constants(pipes.values(), firmware.values())
         real_names = renaming.shorten_globals_and_attributes(firmware, others, public, groups)
     needless = linking.link(firmware, others) if link else set()
     result = {**files, **{paths[module]: _source(tree).encode() for module, tree in firmware.items()}}
     for module in needless:
         del result[paths[module]]
-    return Compacted(result, real_names)
+    return Compacted(result, real_names, {name: _source(tree) for name, tree in pipes.items()})
 
 
 def compacted(files: Mapping[str, bytes]) -> dict[str, bytes]:

@@ -48,16 +48,20 @@ def compiled(files: Mapping[str, bytes], compiler: Path | None, save_ram: bool) 
     return result
 
 
-def compiled_pipes(files: Mapping[str, bytes], compiler: Path | None) -> dict[str, bytes]:
+def compiled_pipes(
+    files: Mapping[str, bytes], compiler: Path | None, rewritten: Mapping[str, str]
+) -> dict[str, bytes]:
     """A copy of each pipe, named for its source's CRC. The board uses it until the source is edited.
 
     A pipe that does not compile gets none: the board then reads the source, and names the mistake.
+    The copies of our own pipes are made from their `rewritten` sources.
     """
     copies = {}
     for name, source in files.items():
         if pipe := _PIPE.fullmatch(name):
             with contextlib.suppress(_RefusedError):
-                code = _compile(compiler, f"/{name}", source.removeprefix(codecs.BOM_UTF8))
+                text = rewritten[name].encode() if name in rewritten else source
+                code = _compile(compiler, f"/{name}", text.removeprefix(codecs.BOM_UTF8))
                 copies[f"{_COMPILED_PIPES}{pipe[1]}_{binascii.crc32(source):08x}.mpy"] = code
     return copies
 

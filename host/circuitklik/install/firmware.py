@@ -12,10 +12,11 @@ from circuitklik.board.shipped import FIRMWARE, read_shipped
 from circuitklik.errors import KlikError
 from circuitklik.install.compaction import Compacted, compact, module_of
 from circuitklik.install.compilation import CHECKED_VERSIONS, compiled, compiled_pipes, has_own_compiler
+from circuitklik.install.renaming import CLASSES
 from circuitklik.writing import write_whole
 
 _HAS_RAM_TO_SPARE = re.compile(r"pico(_plus)?2|rp2350")
-_FILE_OR_SHORT_NAME = re.compile(r'File "([^"]+)"|(?<![\w.])_\d+\b')
+_FILE_OR_SHORT_NAME = re.compile(r'File "([^"]+)"|(?<![\w.])_\d+\b|(?:(?<=, in )|(?<=attribute \'))\w\b')
 
 
 def can_compile_for(version: str | None) -> bool:
@@ -31,10 +32,12 @@ def drive_files(
     """What `klik install` writes, by name. A board that is not known to be larger is taken for a Pico."""
     save_ram = not _HAS_RAM_TO_SPARE.search(board_id or "")
     compiles = compiler is not None or can_compile_for(version)
-    files = _compact(read_shipped(), save_ram, compiles).files
+    files, _, pipes = _compact(read_shipped(), save_ram, compiles)
     if not compiles:
         return files
-    return compiled(files, compiler, save_ram) | compiled_pipes({**(own_pipes or {}), **files}, compiler)
+    return compiled(files, compiler, save_ram) | compiled_pipes(
+        {**(own_pipes or {}), **files}, compiler, pipes
+    )
 
 
 def with_real_names(console: str) -> str:
@@ -46,7 +49,8 @@ def with_real_names(console: str) -> str:
         nonlocal in_file
         if found[1]:
             in_file = real_names.get(module_of(found[1]), {})
-        return in_file.get(found[0], found[0])
+        is_class = console.startswith(("' object", "' has", " object"), found.end())
+        return (real_names[CLASSES] if is_class else in_file).get(found[0], found[0])
 
     return _FILE_OR_SHORT_NAME.sub(replace, console)
 
@@ -58,12 +62,12 @@ def _compact(files: dict[str, bytes], shorten_names: bool, link: bool) -> Compac
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "circuitklik")
     cache = folder / f"{'shortened' if shorten_names else 'stripped'}{'-linked' * link}.json"
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-        sources, real_names = json.loads(cache.read_bytes())[digest]
+        sources, real_names, pipes = json.loads(cache.read_bytes())[digest]
         rest = {name: data for name, data in files.items() if not name.startswith(FIRMWARE)}
-        return Compacted(rest | {name: text.encode() for name, text in sources.items()}, real_names)
+        return Compacted(rest | {name: text.encode() for name, text in sources.items()}, real_names, pipes)
     result = compact(files, shorten_names, link)
     sources = {name: data.decode() for name, data in result.files.items() if name.startswith(FIRMWARE)}
     with contextlib.suppress(OSError, KlikError):
         folder.mkdir(parents=True, exist_ok=True)
-        write_whole(cache, json.dumps({digest: [sources, result.real_names]}).encode())
+        write_whole(cache, json.dumps({digest: [sources, result.real_names, result.pipes]}).encode())
     return result

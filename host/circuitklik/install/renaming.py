@@ -1,7 +1,7 @@
 """Shortens names for a Pico, where each different name that has been loaded stays in RAM for good.
 
-Modules and classes keep their names. Arguments and local variables become letters. Functions, attributes and
-globals become `_1`, `_2` and so on, and two that never meet share a number. `klik traceback` reads them back.
+Modules and exceptions keep their names. Variables and attributes become letters while those last. The rest
+become `_1`, `_2` and so on, and two that never meet share a short name. `klik traceback` reads them back.
 """
 
 import array
@@ -17,7 +17,9 @@ from pathlib import Path
 from types import GeneratorType
 
 from circuitklik.board.shipped import IDLE_FUNCTION
+from circuitklik.install.interface import PUBLIC_MODULE
 
+CLASSES = "classes"
 _FIELDS = ("id", "attr", "name", "asname", "arg")
 _TYPES = (
     str,
@@ -50,12 +52,12 @@ def shorten_locals(firmware: Mapping[str, ast.Module], public: set[str]) -> None
             _shorten_locals(function, reserved)
 
 
-def neighbours(firmware: Mapping[str, ast.Module]) -> list[set[str]]:
-    """Groups of names that may meet in one namespace: a module's, with those of its classes' base classes.
+def families(firmware: Mapping[str, ast.Module]) -> list[set[str]]:
+    """Groups of names that may meet in one object: the members of a module's classes and of their bases.
 
     It needs the annotations, since a class may declare an attribute that only others assign.
     """
-    names = {module: set(_names(tree)) for module, tree in firmware.items()}
+    names = {module: set(_members(tree)) for module, tree in firmware.items()}
     homes: dict[str, set[str]] = defaultdict(set)
     bases: dict[str, set[str]] = defaultdict(set)
     for module, tree in firmware.items():
@@ -76,7 +78,10 @@ def neighbours(firmware: Mapping[str, ast.Module]) -> list[set[str]]:
 def shorten_globals_and_attributes(
     firmware: Mapping[str, ast.Module], others: Iterable[ast.Module], public: set[str], groups: list[set[str]]
 ) -> dict[str, dict[str, str]]:
-    """Returns, for each module, the real name behind each short one. No two names of a group get the same."""
+    """Returns the real name behind each short one, for each module and for CLASSES.
+
+    No two names of a module or of a group get the same, and no two classes.
+    """
     used = {module: Counter(_names(tree)) for module, tree in firmware.items()}
     kept = public | {name for tree in others for name in _looked_up(tree)}
     kept |= {name for tree in firmware.values() for name in _needed_as_written(tree)}
@@ -85,14 +90,45 @@ def shorten_globals_and_attributes(
     kept |= circuitpython_names() | {"self", IDLE_FUNCTION}
     own = {name for tree in firmware.values() for name in _assigned(tree)} - kept
     uses = sum(used.values(), Counter())
+    classes = {
+        node.name for tree in firmware.values() for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
+    }
+    scopes = {module: set(names) for module, names in used.items()} | {CLASSES: classes}
+    groups = [*groups, *scopes.values()]
+    no_letter = _unfit_for_letters(firmware)
     short: dict[str, str] = {}
     for name in sorted(own, key=lambda name: (-uses[name], name)):
         if len(name) > 2 and not name.startswith("__"):
             taken = {short.get(other, other) for group in groups if name in group for other in group}
-            short[name] = next(new for number in count(1) if (new := f"_{number}") not in taken)
+            letters = "" if name in no_letter else string.ascii_letters
+            short[name] = next(new for new in chain(letters, _numbers()) if new not in taken)
     for tree in firmware.values():
         _rename(tree, short)
-    return {module: {short[name]: name for name in names if name in short} for module, names in used.items()}
+    return {
+        module: {short[name]: name for name in names if name in short} for module, names in scopes.items()
+    }
+
+
+def shorten_private_constants(pipes: Iterable[ast.Module], firmware: Iterable[ast.Module]) -> None:
+    """Such as `_MODES`. A pipe's functions keep their names, so its tracebacks can be read as they are."""
+    asked_for = {name for tree in firmware for name in _needed_as_written(tree)}
+    for pipe in pipes:
+        own = {name for name in _globals(pipe) if name[0] == "_" and name.isupper()} - asked_for
+        _rename(pipe, dict(zip(sorted(own), _numbers(), strict=False)))
+
+
+def _numbers() -> Iterator[str]:
+    return (f"_{number}" for number in count(1))
+
+
+def _unfit_for_letters(firmware: Mapping[str, ast.Module]) -> set[str]:
+    """A local variable would hide a global, and a pipe's own class might override a member of ours."""
+    names = set(_names(firmware.get(PUBLIC_MODULE, ast.Pass())))
+    for node in (node for tree in firmware.values() for node in ast.walk(tree)):
+        match node:
+            case ast.Name(name) | ast.arg(name) | ast.ClassDef(name) | ast.alias(name):
+                names.add(name)
+    return names
 
 
 def _imported_modules(firmware: Mapping[str, ast.Module]) -> set[str]:
@@ -115,6 +151,16 @@ def _names(tree: ast.AST) -> Iterator[str]:
     return (name for node in ast.walk(tree) for field in _FIELDS if (name := getattr(node, field, None)))
 
 
+def _members(tree: ast.AST) -> Iterator[str]:
+    for node in ast.walk(tree):
+        match node:
+            case ast.Attribute(ast.Name("self"), name) | ast.Attribute(_, name, ast.Store()):
+                yield name
+            case ast.ClassDef(body=body):
+                for each in body:
+                    yield from [each.name] if isinstance(each, ast.FunctionDef) else _names(each)
+
+
 def _looked_up(tree: ast.AST) -> Iterator[str]:
     """What a pipe, a script or a library asks of the firmware, and what the firmware may ask of it."""
     yield from _globals(tree)
@@ -133,16 +179,20 @@ def _assigned(tree: ast.AST) -> Iterator[str]:
         match node:
             case ast.Name(name, ast.Store()) | ast.Attribute(_, name, ast.Store()):
                 yield name
-            case ast.FunctionDef(name) | ast.arg(name):
+            case ast.FunctionDef(name) | ast.ClassDef(name) | ast.arg(name):
                 yield name
 
 
 def _needed_as_written(tree: ast.Module) -> Iterator[str]:
-    """Classes, and what may be looked up by a string or be another's."""
+    """Exceptions, and what may be looked up by a string or be another's."""
     modules = {alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names}
     for node in ast.walk(tree):
         match node:
-            case ast.ClassDef(name) | ast.keyword(str(name)):
+            case ast.ClassDef(name, bases) if re.search(
+                "Exception|Error|Mistake", ast.unparse(ast.List(bases))
+            ):
+                yield name
+            case ast.keyword(str(name)):
                 yield name
             case ast.Constant(str(text)) if "\n" in text.strip() or not re.search(r"[ /.%#]", text):
                 yield from re.findall(r"\w+", text)

@@ -45,7 +45,22 @@ def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]
     open_ports(device, drivers, usb_ports)
     board.light = open_light(settings, "device")  # after the ports, so that it takes none of their pins
     memory.finish_heap()
-    return device, Loop(ports, drivers, jobs)
+    loop = Loop(ports, drivers, jobs)
+    memory.end_start_up(
+        watchdog,
+        catalog,
+        jobs,
+        ports,
+        ports.traffic,
+        drivers,
+        board,
+        device,
+        device.router,
+        device.terminal,
+        loop,
+        *drivers.all,
+    )
+    return device, loop
 
 
 def _read_settings(

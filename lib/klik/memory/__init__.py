@@ -52,6 +52,14 @@ def load(name: str) -> "Any":
     return sys.modules[name]
 
 
+def load_once(name: str) -> "Any":
+    """A module that a Pico lets go of as soon as its caller does."""
+    module = load(name)
+    if not ROOMY:
+        unload(name)
+    return module
+
+
 def preload() -> None:
     """Where there is room, load now what would otherwise be loaded while MIDI waits."""
     if ROOMY:
@@ -77,14 +85,15 @@ def discard(name: str) -> None:
 
 def make_room() -> None:
     if not ROOMY:
+        unloaded, kept = tuple(UNLOADED.split()), KEPT.split()
         for name in list(sys.modules):
-            if name.startswith(UNLOADED) and name not in KEPT:
+            if name.startswith(unloaded) and name not in kept:
                 unload(name)
         gc.collect()
 
 
 def unload_menu() -> None:
-    for name in () if ROOMY else ("klik.menu.home", "klik.menu.shell"):
+    for name in () if ROOMY else ("klik.menu.home", "klik.menu.shell", "klik.menu"):
         unload(name)
 
 
@@ -100,14 +109,20 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
 
 def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     """As `with_room`."""
-    try:
-        yield from task(*arguments)
-        return
-    except MemoryError:
-        pass
-    make_room()
-    yield
-    yield from task(*arguments)
+    for is_last_try in False, True:
+        # A finished generator keeps its variables, and this frame would keep the generator if it touched it.
+        running = [task(*arguments)]
+        try:
+            while _step(running):
+                yield
+            return
+        except MemoryError:
+            if is_last_try:
+                raise
+        finally:
+            running.clear()
+        make_room()
+        yield
 
 
 def is_short() -> bool:
@@ -142,6 +157,21 @@ def finish_heap() -> None:
     """Call it once the ports are open. A Pico's last 33 KB lie in two pieces, of which `free` counts one."""
     if not ROOMY:
         _claim(16_800, 16_800)
+
+
+def end_start_up(*made_once: object) -> None:
+    """On a Pico, free what only the start needs, with the constructors of these objects' classes."""
+    global preload, grow_heap, finish_heap, _claim
+    if not ROOMY:
+        del preload, grow_heap, finish_heap, _claim
+        for each in made_once:
+            type(each).__init__ = None  # type: ignore[assignment, method-assign]
+
+
+def _step(running: "list[Task]") -> bool:
+    for _ in running[0]:
+        return True
+    return False
 
 
 def _has_less_than(size: int) -> bool:

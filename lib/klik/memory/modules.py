@@ -12,7 +12,7 @@ PRELOADED = (
 )
 """On a Pico 2. The rest is seldom used, and loads in a few milliseconds."""
 
-UNLOADED = (
+_UNLOADED = (
     "klik.app.detach",
     "klik.app.hardware",
     "klik.app.identity",
@@ -42,7 +42,7 @@ UNLOADED = (
 )
 """On a Pico, by the start of its name."""
 
-KEPT = (
+_KEPT = (
     "klik.menu.home",
     "klik.menu.shell",
     "klik.settings.model",
@@ -51,3 +51,5 @@ KEPT = (
     "klik.sysex.session",
 )
 """Of that, what stays, as it keeps state or is held by what does."""
+
+UNLOADED, KEPT = " ".join(_UNLOADED), " ".join(_KEPT)  # they stay in RAM, where tuples take twice as much

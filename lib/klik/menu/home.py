@@ -8,29 +8,6 @@ if TYPE_CHECKING:
     from klik.device.device import Device
     from klik.menu.shell import Page
 
-# Keys, and the module and the function of their page.
-_PAGES = (
-    ("?h", "klik.menu.keys", "keys"),
-    ("0", "klik.menu.overview", "general"),
-    ("1", "klik.menu.matrix", "matrix"),
-    ("!", "klik.menu.listings", "differences"),
-    ("t", "klik.menu.listings", "toml"),
-    ("d", "klik.menu.listings", "dump"),
-    ("a", "klik.menu.status", "boards"),
-    ("u", "klik.menu.status", "counters"),
-    ("k", "klik.menu.status", "panic"),
-    ("m", "klik.menu.monitor", "monitor"),
-    ("23789w", "klik.menu.options", "options"),
-    ("c", "klik.menu.options", "clock"),
-    ("456v", "klik.menu.routes", "routes"),
-    ("n", "klik.menu.routes", "channels"),
-    ("p", "klik.menu.slots", "slots"),
-    ("g", "klik.menu.live", "scenes"),
-    ("l", "klik.menu.live", "controls"),
-    ("sex", "klik.menu.store", "store"),
-    ("f/rz", "klik.menu.resets", "reset"),
-)
-
 
 def open_menu(device: "Device") -> None:
     shell = device.terminal.reader
@@ -63,10 +40,11 @@ def _prompt(shell: Shell) -> "Page":
 
 
 def _page(shell: Shell, key: str) -> "Page":
-    for keys, module, function in _PAGES:
-        if len(key) == 1 and key in keys:
-            page = getattr(memory.load(module), function)
-            yield None
-            yield from page(shell, key)
-            return
-    yield '"%s" is not a key of the menu: type one key and Enter, or ? for the list.' % key[:20]
+    memory.load("klik.menu.pages")
+    yield None
+    page = memory.load_once("klik.menu.pages").page_of(key)
+    yield None
+    if page:
+        yield from page(shell, key)
+    else:
+        yield '"%s" is not a key of the menu: type one key and Enter, or ? for the list.' % key[:20]

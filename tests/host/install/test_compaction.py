@@ -199,6 +199,19 @@ def test_a_picos_traceback_is_read_back(installed, tmp_path, path):
     assert klik("traceback", tmp_path / "console.txt").out == text(real) + users
 
 
+def test_a_picos_class_and_attribute_are_read_back(installed, tmp_path):
+    def names(source):
+        router = [node for node in ast.parse(source).body if isinstance(node, ast.ClassDef)][-1]
+        return router.name, router.body[-2].name
+
+    path = "lib/klik/engine/router.py"
+    text = f"  File \"/{path}\", line 9\nAttributeError: '%s' object has no attribute '%s'\n"
+    short, real = names((installed / path).read_bytes()), names(read_shipped()[path])
+    assert not set(short) & set(real)
+    (tmp_path / "console.txt").write_text(text % short)
+    assert klik("traceback", tmp_path / "console.txt").out == text % real
+
+
 def test_the_cache_is_not_trusted_when_it_is_damaged_or_the_source_has_changed(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     for value in b"1", b"2":

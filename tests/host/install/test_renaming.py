@@ -19,26 +19,26 @@ def renamed(source, other="", public=""):
     return ast.unparse(tree)
 
 
-def test_classes_keep_their_names_and_the_rest_become_numbers():
+def test_members_become_letters_and_globals_become_numbers():
     source = "class Thing:\n def grow(self):\n  self.girth = 7\n  return self\nprint(Thing().grow().girth)"
     text, printed = renamed(source), []
     exec(text, {"print": printed.append})
     assert printed == [7]
-    assert text.endswith("print(Thing()._2()._1)")
+    assert text.endswith("print(_1().b().a)")
 
 
 def test_a_class_and_its_bases_in_other_files_share_no_short_name():
     sources = {
         "top": "class Top:\n girth = 1",
         "middle": "class Middle(Top):\n breadth = 2",
-        "bottom": "class Bottom(Middle):\n deepness = 3",
+        "bottom": "class Bottom(Middle):\n deepness = 3\nB = Bottom",
     }
     scope = {}
     for source in compacted(
         {f"lib/klik/{name}.py": text.encode() for name, text in sources.items()}
     ).values():
         exec(source, scope)
-    assert sorted(getattr(scope["Bottom"], name) for name in dir(scope["Bottom"]) if name[1] != "_") == [
+    assert sorted(getattr(scope["B"], name) for name in dir(scope["B"]) if not name.startswith("__")) == [
         1,
         2,
         3,

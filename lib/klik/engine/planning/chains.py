@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from klik import console
+from klik import console, memory
 from klik.engine.planning.slot import SlotBuilder
 from klik.engine.slots.chain import Chain
 from klik.midi.port_names import port_name
@@ -43,6 +43,8 @@ class ChainBuilder:
             slots.update(chain.slots if len(chain.slots) > 1 else ())
         for slot in sorted(slots - {0}):
             yield from self._read_slot(slot)
+        if settings.catalog:
+            settings.catalog.keep_only(settings.catalog.kept)
 
     def entries_of(self, slot: int) -> "Entries":
         """A slot's pipes, less those that are bypassed, missing or broken."""
@@ -97,9 +99,7 @@ class ChainBuilder:
                 return
         if all(not live and pipe.suits_tables(values) for pipe, values, live in entries):
             try:
-                from klik.engine.planning.tables import work_out
-
-                chain.tables = yield from work_out(entries)
+                chain.tables = yield from memory.load_once("klik.engine.planning.tables").work_out(entries)
             except MemoryError:
                 pass  # the chain does the same, only more slowly
 

@@ -24,8 +24,9 @@ def check(
 ) -> None:
     """Name the mistakes in a settings file, and show the routing that results."""
     from circuitklik.pipes.catalog import DesktopCatalog
-    from circuitklik.settings.file import read_settings
+    from circuitklik.settings.file import PICO, read_settings
     from circuitklik.settings.overview import show_routing
+    from circuitklik.settings.room import pico_shortfall
     from circuitklik.terminal import say, warn
 
     path = file or _usual_file()
@@ -39,6 +40,8 @@ def check(
     show_routing(settings, _try_pipes(settings, catalog))
     for note in (*remarks, *_notes(settings, path.parent)):
         say(note)
+    if circuitpy.board_id(path.parent) == PICO and (shortfall := pico_shortfall(settings)):
+        warn(shortfall)
     say()
     mistakes = [*catalog.failures.values(), *settings.mistakes]
     if cure := misnamed.advice_on(path):

@@ -27,7 +27,10 @@ Score = list[Event]
 
 
 def read_score(path: Path) -> Score:
-    data = read_midi_bytes(path)
+    return parse_score(read_midi_bytes(path), path)
+
+
+def parse_score(data: bytes, path: Path) -> Score:
     if path.suffix.lower() in (".toml", ".py"):
         raise KlikError(f"{path} is no .mid or .syx file: settings and pipes go in the folder of --drive.")
     is_named_mid = path.suffix.lower() in _MID_SUFFIXES and not data.startswith(bytes([SYSEX]))

@@ -2,11 +2,9 @@
 
 import __future__
 
-import atexit
 import builtins
 import errno
-import shutil
-import tempfile
+import os
 from functools import partial
 from pathlib import Path
 from types import CodeType
@@ -27,10 +25,20 @@ class DesktopCatalog(Catalog):
     """The shipped pipes and those in `drive`/pipes; only the latter, where they are a whole set."""
 
     def __init__(self, drive: Path | None = None) -> None:
-        super().__init__(str(_folder(drive)))
+        own = drive / "pipes" if drive else None
+        is_whole_set = own and os.path.isfile(own / "factory.txt")
+        super().__init__(str(own if is_whole_set else root() / "pipes"))
         self._drive = drive
+        self._laid_over = _pipe_files(own) if own and not is_whole_set else {}
+        for name in self._laid_over:
+            if not self.has(name):
+                self._ids[name] = -1
+                self.own.append(name)
         for _ in self.read_own():
             pass
+
+    def path_of(self, name: str) -> str:
+        return self._laid_over[name].as_posix() if name in self._laid_over else super().path_of(name)
 
     def load(self, name: str) -> Any:
         with board_modules(), patch.multiple(files, create=True, compile=_compile, exec=self._execute):
@@ -59,10 +67,10 @@ class DesktopCatalog(Catalog):
         return called
 
     def _execute(self, code: CodeType, module: dict[str, Any]) -> None:
-        module["__builtins__"] = vars(builtins) | {"__import__": PipeImports(self._drive), "open": self._open}
+        module["__builtins__"] = vars(builtins) | {"__import__": PipeImports(self._drive), "open": self.open}
         exec(code, module)
 
-    def _open(self, path: str, mode: str = "r") -> IO[Any]:
+    def open(self, path: str, mode: str = "r") -> IO[Any]:
         """A file on the drive, to read. As on a board, the case of its name does not count."""
         found = self._drive
         for part in filter(None, path.lower().split("/")):
@@ -75,19 +83,11 @@ class DesktopCatalog(Catalog):
         return found.open(mode, encoding=None if "b" in mode else "utf-8")
 
 
-def _folder(drive: Path | None) -> Path:
-    shipped = root() / "pipes"
+def _pipe_files(folder: Path) -> dict[str, Path]:
+    """By the name of each pipe."""
     try:
-        if drive is None or not (drive / "pipes").is_dir():
-            return shipped
-        if (drive / "pipes/factory.txt").is_file():
-            return drive / "pipes"
-        both = Path(tempfile.mkdtemp(prefix="klik-pipes-"))
-        atexit.register(shutil.rmtree, both, ignore_errors=True)
-        own = [path for path in (drive / "pipes").iterdir() if path.suffix.lower() == ".py"]
-        for path in {path.name.lower(): path for path in [*shipped.iterdir(), *own]}.values():
-            if path.is_file():
-                shutil.copyfile(path, both / path.name)
+        paths = sorted(folder.iterdir()) if folder.is_dir() else []
+        pipes = (path for path in paths if path.suffix.lower() == ".py" and path.name[0] not in "._")
+        return {path.stem.upper(): path for path in pipes if path.is_file()}
     except OSError as error:
         raise KlikError(f"Cannot read {error.filename}: {error.strerror}.") from error
-    return both

@@ -87,13 +87,19 @@ def write(path: Path, settings: Settings) -> list[str]:
     """Returns the notes."""
     if not is_toml(path):
         return not_carried(settings) + write_dump(path, dumps.commands_for(settings))
+    notes = notes_on_toml(settings, path)
+    return notes + _save(path, "".join(f"{line}\n" for line in export.lines(settings)).encode())
+
+
+def notes_on_toml(settings: Settings, path: Path) -> list[str]:
+    """For a dump that is to become the settings file at `path`. Raises KlikError if it cannot."""
     for name in sorted(settings.pipe_names()):
         if name.startswith(DumpCatalog.UNKNOWN):
             raise KlikError(f"No pipe here has the ID {name[1:]}: put its file in pipes/ beside {path}.")
     notes = [_NOT_IN_A_DUMP]
     if any(key.startswith(("jack", "host", "bus.in")) for key in settings.file):
         notes.append(f"The dump has {settings.jacks} jacks. Which they are is a guess: check their pins.")
-    return notes + _save(path, "".join(f"{line}\n" for line in export.lines(settings)).encode())
+    return notes
 
 
 def write_dump(path: Path, sent: list[bytes]) -> list[str]:

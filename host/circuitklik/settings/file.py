@@ -34,17 +34,22 @@ def read_settings(path: Path, catalog: Catalog, remarks: list[str] | None = None
         raise KlikError(
             f"{path} is over the {reader.LARGEST_FILE // 1024} KB that a board reads: shorten it."
         )
-    settings = Settings(circuitpy.board_id(path.parent) or PICO, catalog)
+    settings = settings_of(data, circuitpy.board_id(path.parent) or PICO, catalog, remarks)
+    for texts in (settings.mistakes, remarks or []):
+        texts[:] = [f"{path}{text.removeprefix(_FILE)}" if text.startswith(_FILE) else text for text in texts]
+    return settings
+
+
+def settings_of(data: bytes, board_id: str, catalog: Catalog, remarks: list[str] | None = None) -> Settings:
+    """Its `mistakes` are in the order of their lines."""
+    settings = Settings(board_id, catalog)
     item_lines = reader.read(data, settings)
     lines = {key: found[0] for key, found in item_lines.items()}
     mistakes = settings.mistakes + list(_pin_mistakes(settings, lines))
     if remarks is not None:
         for is_mistake, text in _pipe_remarks(settings, catalog, item_lines):
-            if is_mistake:
-                mistakes.append(_FILE + text)
-            else:
-                remarks.append(f"{path}{text}")
-    settings.mistakes = [f"{path}{each.removeprefix(_FILE)}" for each in sorted(mistakes, key=_line_of)]
+            (mistakes if is_mistake else remarks).append(_FILE + text)
+    settings.mistakes = sorted(mistakes, key=_line_of)
     return settings
 
 

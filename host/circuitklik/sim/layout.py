@@ -3,12 +3,11 @@
 import codecs
 import re
 from functools import lru_cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from circuitklik.board.pins import PINS
-from klik.settings.reader import read_file
+from klik.settings import reader
+from klik.settings.model import Settings
 
 MOST_BOARDS = 5
 MOST_PORTS = 16
@@ -29,10 +28,8 @@ class Layout(NamedTuple):
 
 @lru_cache(maxsize=32)
 def read_layout(settings_file: bytes) -> Layout:
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "settings.toml")
-        path.write_bytes(settings_file)
-        settings = read_file(str(path))
+    settings = Settings()
+    reader.read(settings_file if len(settings_file) <= reader.LARGEST_FILE else b"", settings)
     jacks = range(1, settings.local_jacks + 1)
     return Layout(
         inputs=tuple(_gpio(settings.get(f"jack{jack}.in")) for jack in jacks),

@@ -14,6 +14,7 @@ from hatchling.builders.sdist import SdistBuilder
 from hatchling.builders.wheel import WheelBuilder
 
 from circuitklik.board.shipped import root, shipped_files
+from helpers.browser import Editor, chromium, needs_browser, running_editor
 from klik import VERSION
 
 pytestmark = pytest.mark.xdist_group("wheel")  # so that one worker builds it
@@ -46,6 +47,7 @@ def klik(wheel, tmp_path_factory):
         command = [home / "bin/klik", *arguments]
         return subprocess.run(command, cwd=cwd, input=text, env=environment, capture_output=True, text=True)
 
+    run.path = home / "bin/klik"
     return run
 
 
@@ -72,6 +74,19 @@ def test_install_and_then_work_in_the_folder_that_holds_code_py_and_pipes(klik, 
     answer = klik("sim", "--stdio", cwd=tmp_path, text='{"to": "jack2", "send": "90 3C 40"}\n').stdout
     assert json.loads(answer)["out"] == {"cable2": "90 3C 40"}
     assert not list(tmp_path.rglob("__pycache__"))
+
+
+@needs_browser
+def test_the_editor_opens_a_recipe_plays_it_and_saves_it(klik, tmp_path):
+    with running_editor(tmp_path, klik.path, cwd=tmp_path) as process, chromium() as browser:
+        editor = Editor(browser, process.address)
+        editor.click("Open…")
+        editor.dialog.get_by_text("Keyboard split").click()
+        editor.expect_flow("jack1 goes through slot1")
+        editor.play("C5")
+        editor.expect_heard("jack1", "ch 2 note off C4")
+        editor.save()
+    assert (tmp_path / "settings.toml").read_text() == (root() / "recipes/keyboard-split.toml").read_text()
 
 
 def test_the_version(klik, tmp_path):

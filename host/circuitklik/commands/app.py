@@ -6,6 +6,7 @@ from circuitklik.commands.bridge import bridge
 from circuitklik.commands.check import check
 from circuitklik.commands.convert import convert
 from circuitklik.commands.dump import dump
+from circuitklik.commands.edit import edit
 from circuitklik.commands.install import install
 from circuitklik.commands.midex8 import midex8
 from circuitklik.commands.monitor import monitor
@@ -17,6 +18,7 @@ from klik import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(install)
+app.command()(edit)
 app.command()(check)
 app.command()(pipes)
 app.command()(sim)

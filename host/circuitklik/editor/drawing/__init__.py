@@ -1,0 +1,1 @@
+"""Pictures and tables as HTML and SVG."""

@@ -1,0 +1,1 @@
+"""Plays the unsaved settings in the simulator, and watches what happens."""

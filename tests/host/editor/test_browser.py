@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from circuitklik.board.shipped import root
 from circuitklik.midi.messages import Splitter
 from circuitklik.sim.modes.player import describe
 from helpers.browser import Editor, chromium, needs_browser, running_editor
@@ -81,7 +80,6 @@ def test_a_keyboard_split(open_editor, drive, make_sim):
     assert as_saved(make_sim(drive), "F3", "G3") == sorted(heard)
 
 
-@pytest.mark.skipif(not (root() / "pipes/notemap.py").exists(), reason="there is no NOTEMAP")
 def test_a_drum_map(open_editor, drive, make_sim):
     with open_editor() as editor:
         editor.tab("Slots")

@@ -73,7 +73,7 @@ def first_words(parameter: Any) -> str:
 def _first_number(parameter: Number) -> int:
     if isinstance(parameter, Choice):
         return parameter._values[0]
-    is_upper = parameter.name in _UPPER_ENDS
+    is_upper = parameter.name.rpartition("-")[2] in _UPPER_ENDS
     if isinstance(parameter, Note):
         wanted = _MIDDLE_C + 12 * is_upper
     elif point := re.fullmatch(r"at-(\d+)", parameter.name):  # of a curve, which so starts straight

@@ -29,9 +29,11 @@ class PipeForm:
         self.text, self.name, self.bypassed = str(text), "?", False
         self.pipe: Pipe | None = None
         self.values: tuple[Any, ...] | None = None
+        self._stored: bytes | str = ""
         self._written, self._catalog = text, catalog
         with contextlib.suppress(Mistake):
             self.name, stored, self.bypassed = PipeText().read(text)
+            self._stored = stored
             self.pipe = pipe = catalog.load(self.name)
             if pipe:
                 self.values = (
@@ -50,9 +52,18 @@ class PipeForm:
             checked(settings, "slot1.pipes", (PipeText().read(self._written),))
             if not self._catalog.has(self.name):
                 raise unknown(self.name, self._catalog.names())
+            if self.pipe:
+                self.pipe.remark_on(self._stored)
         except Mistake as mistake:
             return str(mistake)
         return self._catalog.failures.get(self.name, "")
+
+    def remark(self) -> str:
+        """What the pipe itself has to say of its values."""
+        try:
+            return str((self.pipe and self.pipe.remark_on(self._stored)) or "")
+        except Mistake:
+            return ""
 
     def with_bypass(self, bypassed: bool) -> str:
         rest = self.text.split(maxsplit=1)[1] if self.bypassed else self.text
@@ -74,6 +85,10 @@ def new_pipe(pipe: Pipe) -> str:
 
 def description(pipe: Pipe) -> str:
     return " ".join(manual.paragraphs(pipe))
+
+
+def summary(pipe: Pipe) -> str:
+    return manual.paragraphs(pipe)[0]
 
 
 def search(catalog: Catalog, wish: str) -> list[Pipe]:

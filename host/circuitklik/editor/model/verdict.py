@@ -34,7 +34,7 @@ class Verdict(NamedTuple):
 
 def judge(document: Document, board_id: str, catalog: Catalog) -> Verdict:
     with patch.object(reader, "_MOST_MISTAKES", _MOST_MISTAKES):
-        settings = settings_of(document.data, board_id, catalog)
+        settings = settings_of(document.data, board_id, catalog, remarks=[])  # so it looks for pipes' files
     faults = [_fault(legible(mistake)) for mistake in settings.mistakes]
     if len(document.data) > reader.LARGEST_FILE:
         faults.insert(0, Fault(0, "", f"A board reads at most {reader.LARGEST_FILE // 1024} KB: shorten it."))

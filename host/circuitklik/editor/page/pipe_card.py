@@ -5,11 +5,12 @@ from typing import Any
 
 from nicegui import ui
 
+from circuitklik.editor.document.encoding import legible
 from circuitklik.editor.drawing.curve import plot
 from circuitklik.editor.drawing.keyboard import keyboard
 from circuitklik.editor.model import parameters, slots
 from circuitklik.editor.model.effect import Effect, effect_of
-from circuitklik.editor.model.pipe_form import PipeForm, description
+from circuitklik.editor.model.pipe_form import PipeForm, description, summary
 from circuitklik.editor.page import widgets
 from circuitklik.editor.page.parameter_fields import ListField, parameter_field
 from circuitklik.editor.page.view import View
@@ -37,6 +38,7 @@ class PipeCard:
                     widgets.changing_text(
                         view, lambda: self._form.fault(self._draft.verdict.settings), "fault"
                     )
+                    widgets.changing_text(view, lambda: self._form.remark(), "hint")
                     keys = widgets.markup(view, self._keyboard)
                     keys.on(
                         "click",
@@ -58,7 +60,8 @@ class PipeCard:
         with widgets.box("line title"):
             ui.icon("drag_indicator").classes("handle").props("title='Drag to reorder'")
             widgets.text(form.name, tag="h2")
-            widgets.text(description(form.pipe) if form.pipe else "", "hint grows")
+            about = widgets.text(summary(form.pipe) if form.pipe else "", "hint grows")
+            about.props["title"] = legible(description(form.pipe)) if form.pipe else ""
             widgets.switch(
                 view,
                 "Bypass",

@@ -10,6 +10,7 @@ from picorig.pico import Pico
 from picorig.settings import separate_ports, with_separate_ports
 
 CASES = {name: case for name, case in cases().items() if "/fold-" not in name and "/ports-" not in name}
+WARMING_COMMANDS = ("11 01 00 01 01 00 01 00 00", "11 00 02 01 01 01", "0F 00", "11 00 01 01", "06 06")
 NOTE = "90 3C 40 80 3C 00"
 
 
@@ -28,8 +29,22 @@ def desk(_booted_with_ports):
     return _booted_with_ports
 
 
+@pytest.fixture(scope="module")
+def _warm_up(_booted_with_ports):
+    """Most cases' time would go in importing the code for commands and slots."""
+    desk = _booted_with_ports
+    desk.start_afresh()
+    for command in WARMING_COMMANDS:
+        desk.play("cable1", bytes.fromhex(f"F0 77 77 78 {command} F7"))
+        desk.settle()
+    check_console(desk.take_console())
+    return desk.snapshot()
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_recorded_case(desk, name):
+def test_recorded_case(desk, request, name):
+    if any("F0 77 77 78 11" in step.get("send", "") for step in CASES[name]["steps"]):
+        request.getfixturevalue("_warm_up")()
     play_case(desk, CASES[name])
     assert "watchdog" not in desk.resets
     assert desk.pico.status.cables == 4

@@ -152,8 +152,8 @@ class PacketPorts(Driver):
     def _take(self, at: int, size: int) -> bool:
         """Deal with a packet that cannot simply be copied. Says whether there is time and room for more."""
         packets = self._received
-        header, status, first, second = packets[at], packets[at + 1], packets[at + 2], packets[at + 3]
-        cable, code = header >> 4, header & 15
+        header, cable, code = packets[at], packets[at] >> 4, packets[at] & 15
+        status, first, second = packets[at + 1], packets[at + 2], packets[at + 3]
         if cable >= len(self._waiting) or not SIZES[code]:
             if header:  # some hosts fill a transfer with zeros
                 self._dropped = (self._dropped + 1) & WRAP

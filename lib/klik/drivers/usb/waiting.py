@@ -25,8 +25,8 @@ class WaitingBytes:
 
     def add(self, packets: bytearray, at: int, size: int) -> int:
         """Take the packet at `at`, and those behind it with the same header. Returns where it stopped."""
-        pool, header = self.input.traffic.pool, packets[at]
-        data, fill, count, block = pool.data, pool.fill, SIZES[header & 15], self._tail
+        pool, header, block = self.input.traffic.pool, packets[at], self._tail
+        data, fill, count = pool.data, pool.fill, SIZES[header & 15]
         while at < size and packets[at] == header:
             if not block or fill[block] > BLOCK - 3:
                 if pool.free <= (_LEFT_FOR_OUTPUTS if block else 0):

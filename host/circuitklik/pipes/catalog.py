@@ -41,6 +41,8 @@ class DesktopCatalog(Catalog):
         return self._laid_over[name].as_posix() if name in self._laid_over else super().path_of(name)
 
     def load(self, name: str) -> Any:
+        if name in self._loaded:  # setting up the stand-ins takes a millisecond
+            return self._loaded[name]
         with board_modules(), patch.multiple(files, create=True, compile=_compile, exec=self._execute):
             return super().load(name)
 

@@ -65,9 +65,7 @@ class Draft:
         for key, value in values.items():
             if value is None or self._goes_without_saying(key, value):
                 document = self._without(document, key)
-            elif key in self._opened.values and repr(value) == repr(document.values.get(key)):
-                continue
-            else:
+            elif repr(value) != repr(document.values.get(key)):  # as 1 is not true in TOML
                 document = document.with_value(key, value)
         self.replace(document, typed_in)
 

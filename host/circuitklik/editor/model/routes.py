@@ -35,8 +35,11 @@ def routes(draft: Draft, scene: int, inputs: list[str]) -> list[Route]:
 
 
 def connect(draft: Draft, scene: int, source: str, target: str, connected: bool) -> None:
+    """A name that the matrix cannot show is dropped, as the board would refuse the whole list for it."""
     key = key_in(scene, f"{source}.to")
     others = [each for each in draft.items(key) if port_number(str(each)) != port_number(target)]
+    if draft.verdict.on(key):
+        others = [each for each in _targets(draft, key) if each in ports(draft) and each != target]
     draft.set(key, others + [target] * connected)
 
 

@@ -15,6 +15,7 @@ from circuitklik.midi.scores import Score
 
 _STEP_S = 0.01
 _LONGEST_STEP_S = 0.25  # a longer gap, as when the computer sleeps, is not made up for
+_AFTER_EDIT_S = 0.3  # a start takes the processor from the page, which should answer first
 _ON_THE_WIRE_MS = 3  # in which a key's message has come out again
 
 
@@ -33,6 +34,7 @@ class Player:
         self._own_files = own_files
         self._work: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._wanted: Mapping[str, bytes] | None = None
+        self._wanted_at = 0.0
         self._loaded: Mapping[str, bytes] | None = None
         self._trial: Trial | None = None
         self._score: deque[tuple[float, str, bytes]] = deque()  # what is still to come, by the wall clock
@@ -42,7 +44,7 @@ class Player:
 
     def load(self, files: Mapping[str, bytes]) -> None:
         """The board starts afresh with these, in the same scene, before anything more is played."""
-        self._wanted = files
+        self._wanted, self._wanted_at = files, time.monotonic()
 
     def choose_scene(self, scene: int) -> None:
         self._work.put(partial(self._choose_scene, scene))
@@ -83,7 +85,8 @@ class Player:
             last = now
 
     def _step(self, work: Callable[[], None], elapsed_s: float) -> None:
-        if (wanted := self._wanted) is not None and wanted != self._loaded:
+        is_due = work is not _nothing or time.monotonic() - self._wanted_at > _AFTER_EDIT_S
+        if (wanted := self._wanted) is not None and wanted != self._loaded and is_due:
             self._stop()
             self._loaded = wanted
             self._trial = Trial({**self._own_files, **wanted})

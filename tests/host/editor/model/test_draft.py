@@ -43,6 +43,12 @@ def test_an_edit_that_is_taken_back_by_hand_leaves_nothing(make_draft):
     assert draft.is_saved
 
 
+def test_a_click_in_the_matrix_mends_a_list_that_the_board_refuses(make_draft):
+    draft = make_draft('[jack1]\nto = ["jack9", "Cable 2", "jak3"]\n')
+    routes.connect(draft, 0, "jack1", "jack3", True)
+    assert (draft.get("jack1.to"), draft.verdict.faults) == (["cable2", "jack3"], [])
+
+
 def test_a_scene_starts_from_the_rest_of_the_file_and_can_go_back_to_it(make_draft):
     draft = make_draft(START)
     assert live.add_scene(draft) == 2

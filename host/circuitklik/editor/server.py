@@ -1,6 +1,7 @@
 """Serves the page."""
 
 import contextlib
+import threading
 
 import uvicorn
 from fastapi import FastAPI
@@ -14,6 +15,7 @@ from circuitklik.editor.trial.midi_input import MidiInput
 from circuitklik.editor.trial.player import Player
 from circuitklik.editor.trial.trial import own_files
 
+_LAST_ANSWERS_S = 3
 _RECONNECT_S = 30  # a busy or sleeping browser may take long to answer
 
 
@@ -39,5 +41,17 @@ def serve(draft: Draft, address: Address) -> None:
     )
     guarded = Guard(app, address.port, address.token)
     config = uvicorn.Config(guarded, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=1)
-    with contextlib.closing(player), contextlib.closing(midi_input):
-        uvicorn.Server(config).run([address.socket])
+    server = uvicorn.Server(config)
+
+    def answer() -> None:
+        with contextlib.closing(player):
+            server.run([address.socket])
+
+    thread = threading.Thread(target=answer, name="server", daemon=True)
+    thread.start()
+    try:
+        player.run()
+    finally:
+        server.should_exit = True
+        thread.join(_LAST_ANSWERS_S)
+        midi_input.close()

@@ -68,6 +68,7 @@ def test_a_keyboard_split(open_editor, drive, make_sim):
         editor.choose("Inputs that pass it", "jack1", several=True)
         split = editor.add_pipe("KBSPLIT")
         editor.choose("channel", "2", split)
+        editor.choose("transpose", "none", split)
         editor.click("G3", split)
         expect(split).to_contain_text("G3 to G9: channel 2")
         expect(editor.add_pipe("VLCURV3", 2).get_by_role("img")).to_be_visible()
@@ -89,6 +90,7 @@ def test_a_drum_map(open_editor, drive, make_sim):
             editor.click(played, drums)
             editor.click(sounding, drums)
             expect(drums).to_contain_text(f"{played} → {sounding}")
+        expect(drums.locator(".chips button")).to_have_count(2)
         editor.choose("from", "F2", drums)
         editor.choose("to", "none", drums)
         editor.click("Add", drums)
@@ -160,6 +162,11 @@ def test_a_file_with_markup_and_mistakes_that_changes_meanwhile(open_editor, dri
         shift.get_by_role("spinbutton").fill("7")
         own.get_by_role("switch").click()
         shift.locator(".handle").drag_to(own.locator(".handle"), steps=8)
+        expect(editor.group("Pipe 1: NOTECHG")).to_be_visible()
+
+        editor.group("Pipe 1: NOTECHG").get_by_label("Move down").press("Enter")
+        expect(shift.get_by_label("Move down")).to_be_focused()
+        shift.get_by_label("Move up").press("Enter")
         expect(editor.group("Pipe 1: NOTECHG")).to_be_visible()
 
         with page.expect_file_chooser() as chooser:

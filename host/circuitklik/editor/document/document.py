@@ -24,8 +24,11 @@ class Document:
     @cached_property
     def values(self) -> dict[str, Any]:
         """As written, right or wrong. Of a key that stands twice, the first counts."""
-        keys = (entry for entry in reversed(self.entries) if entry.key and not entry.is_heading)
-        return {entry.key: entry.value for entry in keys if not isinstance(entry.value, Mistake)}
+        values: dict[str, Any] = {}
+        for entry in self.entries:
+            if entry.key and not entry.is_heading and not isinstance(entry.value, Mistake):
+                values.setdefault(entry.key, entry.value)
+        return values
 
     @cached_property
     def text(self) -> str:

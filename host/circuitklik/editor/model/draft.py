@@ -12,6 +12,7 @@ from circuitklik.editor.model.verdict import judge
 from circuitklik.midi.files import refuse_document
 from circuitklik.pipes.catalog import DesktopCatalog
 from circuitklik.settings.file import PICO
+from circuitklik.settings.room import pico_shortfall
 from klik.settings import schema
 from klik.settings.fields import field_of
 
@@ -43,6 +44,11 @@ class Draft:
     @property
     def can_redo(self) -> bool:
         return bool(self._undone)
+
+    def shortfall(self) -> str:
+        """A sentence, if the settings will not fit a Pico and the drive is not another board's."""
+        settings = self.verdict.settings
+        return (settings.board_id == PICO and pico_shortfall(settings)) or ""
 
     def get(self, key: str) -> Any:
         """As written, even if it is wrong. A scene falls back on the rest of the file."""

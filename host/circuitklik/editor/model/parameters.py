@@ -18,7 +18,8 @@ def options(parameter: Any) -> list[str]:
         return [str(program) for program in range(1, 129)]
     if not isinstance(parameter, Number) or isinstance(parameter, Flags):
         return []
-    values = list(wording.sweep(parameter, 0)) if parameter._high - parameter._low < 128 else []
+    is_short = isinstance(parameter, Choice) or parameter._high - parameter._low < 128
+    values = list(wording.sweep(parameter, 0)) if is_short else []
     if isinstance(parameter, Channel) and parameter._allows(127):
         values.insert(0, 127)
     is_listed = isinstance(parameter, Choice | Channel | Note) or len(values) <= _SHORT_LIST
@@ -51,6 +52,15 @@ def sides(parameter: Any) -> list[Any]:
     return [parameter._item] if isinstance(parameter, ListOf) else []
 
 
+def maps_like_to_like(parameter: Any) -> bool:
+    """As notes to notes. Such a map can begin with a pair that changes nothing."""
+    return (
+        isinstance(parameter, MapOf)
+        and isinstance(parameter._left, Note | Program)
+        and type(parameter._left) is type(parameter._item)
+    )
+
+
 def takes_none(parameter: Any) -> bool:
     return isinstance(parameter, MapOf) and parameter._or_none
 
@@ -60,7 +70,7 @@ def first_words(parameter: Any) -> str:
     if parameter.default is not None:
         return wording.word_of(parameter, wording.default_of(parameter))
     if parts := sides(parameter):
-        return "=".join(map(first_words, parts))
+        return "=".join(first_words(parts[0] if maps_like_to_like(parameter) else part) for part in parts)
     if isinstance(parameter, Duration):
         return wording.word_of(parameter, min(max(_USUAL_MS, parameter._low), parameter._high))
     if isinstance(parameter, File):

@@ -1,6 +1,7 @@
 """One pipe of a slot, such as "bypass KBSPLIT C4 2", as the fields of a form."""
 
 import contextlib
+import re
 from typing import Any, NamedTuple
 
 from circuitklik.editor.model import parameters
@@ -80,6 +81,11 @@ class PipeForm:
 
 
 def new_pipe(pipe: Pipe) -> str:
+    """With the values of the example in its description, if it has one, so that it does something at once."""
+    example = re.search(rf"`{re.escape(pipe.name)} ([^`]+)`", description(pipe))
+    if example and not any(map(parameters.maps_like_to_like, pipe.parameters())):
+        with contextlib.suppress(Mistake):
+            return f"{pipe.name} {wording.write(pipe, pipe.values_of(example[1]))}"
     return _filled_in(pipe, [])
 
 

@@ -1,10 +1,12 @@
 """Puts the page together: the bar at the top, the tabs, the monitor and the keyboard."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from nicegui import ui
 
+from circuitklik.editor.document.encoding import legible
 from circuitklik.editor.model.draft import Draft
 from circuitklik.editor.model.slots import files_to_play
 from circuitklik.editor.page import forms, widgets
@@ -45,7 +47,7 @@ def build_page(draft: Draft, player: Player, midi_input: MidiInput) -> None:
     view = View(draft)
     ui.colors(primary="#2563c9", negative="#c62f3e")
     ui.add_head_html(f"<style>{(_HERE / 'style.css').read_text('utf-8')}</style>")
-    for script in ("page.js", "keys.js", "sound.js"):
+    for script in ("page.js", "keys.js", "monitor.js"):
         ui.add_head_html(f"<script>{(_HERE / script).read_text('utf-8')}</script>")
     with widgets.box("page") as page:
         view.watch(page, lambda: files_to_play(draft), player.load)
@@ -53,7 +55,7 @@ def build_page(draft: Draft, player: Player, midi_input: MidiInput) -> None:
             _top_bar(view)
         with widgets.box("work"):
             _tabs(view)
-            view.part(lambda: view.tab, lambda tab: _TABS[tab](view), "tab").props("role=tabpanel")
+            view.part(lambda: view.tab, partial(_draw_tab, view))
             warnings(view)
         with ui.element("aside"):
             Monitor(player)
@@ -66,7 +68,8 @@ def build_page(draft: Draft, player: Player, midi_input: MidiInput) -> None:
 def _top_bar(view: View) -> None:
     draft = view.draft
     widgets.text("CircuitKlik", tag="h1")
-    widgets.text(str(draft.drive.path), "hint path")
+    path = draft.drive.path
+    widgets.text(str(Path(path.parent.name, path.name)), "hint path").props["title"] = legible(str(path))
     state = widgets.changing_text(view, lambda: "Saved" if draft.is_saved else "Not saved", "state")
     view.watch(
         state.props("role=status"),
@@ -81,6 +84,11 @@ def _top_bar(view: View) -> None:
     view.watch(undo, lambda: draft.can_undo, undo.set_enabled)
     view.watch(redo, lambda: draft.can_redo, redo.set_enabled)
     view.watch(save, lambda: not draft.is_saved, save.set_enabled)
+
+
+def _draw_tab(view: View, name: str) -> None:
+    with widgets.box("tab").props(f"role=tabpanel aria-label={name}"):
+        _TABS[name](view)
 
 
 def _tabs(view: View) -> None:

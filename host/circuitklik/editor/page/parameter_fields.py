@@ -61,10 +61,10 @@ class ListField:
         self._view, self._read, self._write = view, read, write
         self.sides = parameters.sides(parameter)
         self._new = [parameters.first_words(side) for side in self.sides]
-        self._first = "=".join(self._new)
         self._next_side = 0
         self._fault = ""
-        labels = ("from", "to") if len(self.sides) == 2 else (parameter.name,)
+        labels = [side.name or parameter.name for side in self.sides]
+        labels = labels if len(set(labels)) == len(labels) else ["from", "to"]
         with widgets.box("line full", parameter.name):
             for index, (side, label) in enumerate(zip(self.sides, labels, strict=True)):
                 or_none = index == 1 and parameters.takes_none(parameter)
@@ -100,8 +100,10 @@ class ListField:
         )
 
     def _add(self) -> None:
-        """A pair takes the place of one with the same left side, and of a new pipe's first pair."""
-        items = [] if len(self.sides) == 2 and self._read() == [self._first] else self._read()
+        """A pair takes the place of one with the same left side, and of a lone pair that changes nothing."""
+        items = self._read()
+        if len(items) == 1 and items[0].partition("=")[0] == items[0].partition("=")[2]:
+            items = []
         kept = [words for words in items if not words.startswith(f"{self._new[0]}=")]
         self._set([*kept, "=".join(self._new)])
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from nicegui import ui
 
-from circuitklik.editor.document.encoding import legible
 from circuitklik.editor.drawing.curve import plot
 from circuitklik.editor.drawing.keyboard import keyboard
 from circuitklik.editor.model import parameters, slots
@@ -25,6 +24,7 @@ class PipeCard:
         self._view, self._draft, self._key, self._place = view, view.draft, key, place
         self._last = PipeForm(self._draft.items(key)[place], self._draft.catalog)
         self._in_words = self._last.values is None
+        self._tells_all = False
         self._note_list: ListField | None = None
         with widgets.box("card pipe", f"Pipe {place + 1}: {self._last.name}") as card:
             card.props["data-place"] = self._last.name
@@ -60,8 +60,11 @@ class PipeCard:
         with widgets.box("line title"):
             ui.icon("drag_indicator").classes("handle").props("title='Drag to reorder'")
             widgets.text(form.name, tag="h2")
-            about = widgets.text(summary(form.pipe) if form.pipe else "", "hint grows")
-            about.props["title"] = legible(description(form.pipe)) if form.pipe else ""
+            widgets.changing_text(view, self._about, "hint grows")
+            more = widgets.icon_button(
+                "Whole description", "info_outline", view.then_refresh(self._tell_more)
+            )
+            widgets.pressed_while(view, more, lambda: self._tells_all)
             widgets.switch(
                 view,
                 "Bypass",
@@ -77,6 +80,13 @@ class PipeCard:
             ):
                 move = partial(slots.move_pipe, self._draft, self._key, self._place, to)
                 widgets.icon_button(label, icon, view.then_refresh(move))
+
+    def _about(self) -> str:
+        pipe = self._form.pipe
+        return (description if self._tells_all else summary)(pipe) if pipe else ""
+
+    def _tell_more(self) -> None:
+        self._tells_all = not self._tells_all
 
     def _switch_to_words(self) -> None:
         self._in_words = not self._in_words

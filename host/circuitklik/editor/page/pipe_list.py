@@ -18,7 +18,7 @@ def choose_pipe(view: View, key: str) -> None:
 
     def listing() -> str:
         rows = [
-            tag("button", tag("b", pipe.name), tag("span", pipe_form.description(pipe)), data_pipe=pipe.name)
+            tag("button", tag("b", pipe.name), tag("span", pipe_form.summary(pipe)), data_pipe=pipe.name)
             for pipe in pipe_form.search(catalog, wish.value or "")
         ]
         return html(*rows) or html(tag("p", "No pipe has those words."))

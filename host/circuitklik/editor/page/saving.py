@@ -23,6 +23,7 @@ def ask_to_save(view: View) -> None:
         if count := len(draft.verdict.faults):
             mistakes = "a mistake" if count == 1 else f"{count} mistakes"
             widgets.text(f"The file has {mistakes}. The board will leave those settings out.", "fault")
+        widgets.text(draft.shortfall(), "fault")
         with widgets.box("line buttons"):
             widgets.button("Cancel", made.close)
             widgets.button("Save", lambda: _attempt(view, made, lambda: _save(view)), main=True).props(

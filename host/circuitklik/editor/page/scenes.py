@@ -37,7 +37,8 @@ def scenes(view: View) -> None:
 def _chooser(view: View, is_needed: bool) -> None:
     if is_needed:
         titles = partial(live.scenes, view.draft)
-        widgets.choice(view, "Scene", titles, lambda: view.scene or 1, lambda to: view.go(scene=to))
+        with widgets.box("line"):
+            widgets.choice(view, "Scene", titles, lambda: view.scene or 1, lambda to: view.go(scene=to))
 
 
 def _scene(view: View, number: int) -> None:
@@ -79,7 +80,7 @@ def _sent(view: View, key: str, place: int) -> None:
 
 
 def _own_tables(view: View, table: str) -> str:
-    keys = [key.split(".") for key in reversed(view.draft.document.values) if key.startswith(f"{table}.")]
+    keys = [key.split(".") for key in view.draft.document.values if key.startswith(f"{table}.")]
     own = dict.fromkeys(parts[1] for parts in keys if len(parts) == 3)
     return (
         f"It has its own {', '.join(own)}."

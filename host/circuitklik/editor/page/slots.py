@@ -1,5 +1,7 @@
 """The Slots tab: one slot's pipes, in order."""
 
+from functools import partial
+
 from nicegui import ui
 
 from circuitklik.editor.model import routes, slots
@@ -17,10 +19,17 @@ class SlotsTab:
         self._view, self._draft = view, view.draft
         self._drags = 0
         scene_bar(view)
-        with widgets.box("segments", "Slot"):
-            for slot in schema.numbers_of("slot#"):
-                self._slot_button(slot)
-        view.part(lambda: view.key(f"slot{view.slot}.pipes"), self._draw_slot)
+        with widgets.box("line"):
+            with widgets.box("segments", "Slot"):
+                for slot in schema.numbers_of("slot#"):
+                    self._slot_button(slot)
+            ports = partial(routes.ports, view.draft)
+            widgets.choice(view, "Inputs that pass it", ports, self._inputs, self._attach, several=True)
+            widgets.button("Add a pipe", lambda: choose_pipe(view, self._key()), "add", main=True)
+        view.part(self._key, self._draw_slot)
+
+    def _key(self) -> str:
+        return self._view.key(f"slot{self._view.slot}.pipes")
 
     def _slot_button(self, slot: int) -> None:
         view = self._view
@@ -33,18 +42,8 @@ class SlotsTab:
         )
 
     def _draw_slot(self, key: str) -> None:
-        view, draft = self._view, self._draft
+        view = self._view
         with widgets.box("line"):
-            inputs = widgets.choice(
-                view,
-                "Inputs that pass it",
-                lambda: routes.ports(draft),
-                self._inputs,
-                self._attach,
-                several=True,
-            )
-            inputs.classes("wide")
-            widgets.button("Add a pipe", lambda: choose_pipe(view, key), "add", main=True)
             own_value_note(view, f"slot{view.slot}.pipes", "pipes")
         widgets.changing_text(view, lambda: self._advice(key), "hint")
         widgets.changing_text(view, lambda: self._fault(key), "fault")

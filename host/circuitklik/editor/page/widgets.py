@@ -85,7 +85,7 @@ def complain(words: str) -> None:
 
 
 def tell(words: str) -> None:
-    ui.notify(legible(words), multi_line=True, position="top")
+    ui.notify(legible(words), multi_line=True, position="top", timeout=max(2500, 70 * len(words)))
 
 
 def markup(view: View, read: Callable[[], str]) -> ui.html:

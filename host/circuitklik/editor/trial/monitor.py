@@ -1,12 +1,15 @@
 """Puts what a trial reports into words."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from circuitklik.editor.trial.watch import Passage
 from circuitklik.sim.modes.player import describe
 from klik import midi
 
-_TICKING = (midi.TIMING_CLOCK, midi.QUARTER_FRAME, midi.ACTIVE_SENSING)
+# Kinds of message that come in floods, and so can be hidden. A kind is a status on channel 1.
+CLOCK = (midi.TIMING_CLOCK, midi.QUARTER_FRAME, midi.ACTIVE_SENSING)
+CONTROLLERS = (midi.CONTROL_CHANGE, midi.POLY_PRESSURE, midi.CHANNEL_PRESSURE, midi.BEND)
 
 
 class Line(NamedTuple):
@@ -15,10 +18,10 @@ class Line(NamedTuple):
     text: str
 
 
-def line_for(passage: Passage, with_clock: bool) -> Line | None:
-    """None for clock, time code and active sensing, unless they are wanted."""
+def line_for(passage: Passage, hidden: Collection[int]) -> Line | None:
+    """None if it has only messages of hidden kinds."""
     messages = [message for message in (passage.entered, *passage.left) if message]
-    if not messages or (not with_clock and all(message[0] in _TICKING for message in messages)):
+    if all(_kind(message) in hidden for message in messages):
         return None
     entered = _words(passage.entered) if passage.entered else ""
     left = ", ".join(_words(message) for message in passage.left if message)
@@ -30,9 +33,14 @@ def line_for(passage: Passage, with_clock: bool) -> Line | None:
     )
 
 
-def sounds_of(passage: Passage) -> list[list[int]]:
-    """The channel messages that left a port, for the page to play."""
-    return [] if passage.is_pipe else [list(each) for each in passage.left if each[0] < midi.SYSEX_START]
+def notes_of(passage: Passage) -> list[list[int]]:
+    """The presses and releases that left a port, for the page to play."""
+    notes = [list(each) for each in passage.left if each and _kind(each) in (midi.NOTE_ON, midi.NOTE_OFF)]
+    return [] if passage.is_pipe else notes
+
+
+def _kind(message: bytes) -> int:
+    return message[0] if message[0] >= midi.SYSEX_START else message[0] & 0xF0
 
 
 def _words(message: bytes) -> str:

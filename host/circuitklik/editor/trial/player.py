@@ -1,7 +1,6 @@
-"""Keeps a trial going in real time, in a thread of its own. Any thread may call it."""
+"""Keeps a trial going in real time. One thread calls `run`, and any thread may call the rest."""
 
 import queue
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -29,7 +28,7 @@ class Report(NamedTuple):
 
 class Player:
     def __init__(self, own_files: Mapping[str, bytes]) -> None:
-        self.listeners: list[Callable[[Report], None]] = []  # called in the player's thread
+        self.listeners: list[Callable[[Report], None]] = []  # called in the thread of `run`
         self.scene = 1  # that is playing
         self._own_files = own_files
         self._work: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
@@ -39,8 +38,6 @@ class Player:
         self._trial: Trial | None = None
         self._score: deque[tuple[float, str, bytes]] = deque()  # what is still to come, by the wall clock
         self._console = ""
-        self._thread = threading.Thread(target=self._run, name="player", daemon=True)
-        self._thread.start()
 
     def load(self, files: Mapping[str, bytes]) -> None:
         """The board starts afresh with these, in the same scene, before anything more is played."""
@@ -65,9 +62,9 @@ class Player:
 
     def close(self) -> None:
         self._work.put(None)
-        self._thread.join(timeout=2)
 
-    def _run(self) -> None:
+    def run(self) -> None:
+        """Until `close`. Only in the main thread can the simulator break into a pipe that hangs."""
         last = time.monotonic()
         while True:
             try:

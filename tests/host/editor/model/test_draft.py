@@ -22,6 +22,20 @@ def test_the_readers_message_is_given_by_key_even_past_the_boards_limit(make_dra
     assert 33 in [fault.line for fault in draft.verdict.faults]
 
 
+@pytest.mark.parametrize(
+    "board, warns", [(None, True), ("raspberry_pi_pico", True), ("raspberry_pi_pico2", False)]
+)
+def test_a_set_up_too_large_for_a_pico_is_said_to_be_unless_the_drive_is_a_pico_2s(
+    make_draft, drive, board, warns
+):
+    if board:
+        (drive / "boot_out.txt").write_text(f"Board ID:{board}\n")
+    draft = make_draft(START)
+    assert not draft.shortfall()
+    draft.change({"host.enabled": True, "bus.enabled": True, "jack1.slot": 1, "slot1.pipes": ["ARP up"]})
+    assert ("more memory than a Pico has" in draft.shortfall()) == warns
+
+
 def test_undo_and_redo_go_past_a_save_and_typing_is_one_step(make_draft, drive):
     draft = make_draft(START)
     for name in ("S", "St", "Stage"):

@@ -42,6 +42,11 @@ def test_a_new_pipe_has_no_mistake_in_any_of_its_modes(name):
         assert needs_file or not each.fault(SETTINGS), each.text
 
 
+def test_a_new_pipe_is_its_example_but_a_new_map_changes_nothing():
+    assert new_pipe(CATALOG.load("CHANCE")) == "CHANCE 75"
+    assert new_pipe(CATALOG.load("NOTEMAP")) == "NOTEMAP C4=C4"
+
+
 def test_a_change_of_mode_keeps_what_both_modes_have():
     assert form("bypass kbsplit 60 2 up 7").with_words(2, "down") == "bypass KBSPLIT C4 2 down 7"
     assert form("KBSPLIT raw 3C 01 01 07").with_words(2, "none") == "KBSPLIT C4 2 none"

@@ -1,14 +1,20 @@
+import contextlib
 import queue
+import threading
+import time
 
 import pytest
 
 from circuitklik.editor.model.pipe_form import new_pipe
 from circuitklik.editor.model.slots import files_to_play
-from circuitklik.editor.trial.monitor import line_for
+from circuitklik.editor.trial import midi_input
+from circuitklik.editor.trial.monitor import CLOCK, CONTROLLERS, line_for
 from circuitklik.editor.trial.player import Player
 from circuitklik.editor.trial.trial import Trial, own_files
+from circuitklik.midi.backend import BackendName
 from circuitklik.midi.messages import Splitter
 from circuitklik.midi.scores import Event
+from circuitklik.midi.system_ports import SystemPorts
 
 C4 = bytes.fromhex("90 3C 40")
 SCENES = '[scenes]\nnext = "GP15"\n[scene2.jack1]\nto = ["jack3"]\n'
@@ -18,8 +24,8 @@ def slot(*pipes):
     return f"[jack1]\nslot = 1\n[slot1]\npipes = {list(pipes)}\n"
 
 
-def lines(passages, with_clock=False):
-    return [line[1:] for passage in passages if (line := line_for(passage, with_clock))]
+def lines(passages, hidden=CLOCK):
+    return [line[1:] for passage in passages if (line := line_for(passage, hidden))]
 
 
 def heard(trial, message=C4, **options):
@@ -41,8 +47,8 @@ def test_the_monitor_names_what_enters_and_leaves_each_pipe_and_port():
     assert heard(trial, bytes.fromhex("90 30 40"))[1:] == [
         ("NOTERNG", "ch 1 note on C3 velocity 64\n→ nothing")
     ]
-    assert heard(trial, b"\xf8") == []
-    assert heard(trial, b"\xf8", with_clock=True) == [("jack1 in", "clock"), ("cable1 out", "clock")]
+    assert heard(trial, b"\xf8") == heard(trial, bytes.fromhex("B3 01 02"), hidden=CONTROLLERS) == []
+    assert heard(trial, b"\xf8", hidden=CONTROLLERS) == [("jack1 in", "clock"), ("cable1 out", "clock")]
 
 
 def test_watching_changes_nothing_that_any_pipe_sends(make_draft, make_sim):
@@ -83,6 +89,7 @@ def build(send, path):
 def playing():
     def start(files):
         made.append(player := Player(files))
+        threading.Thread(target=player.run, daemon=True).start()
         reports = queue.SimpleQueue()
         player.listeners.append(reports.put)
 
@@ -110,6 +117,42 @@ def test_the_player_plays_a_users_pipe_with_its_files_and_passes_on_its_failure(
     assert next_line("cable1 out") == "ch 1 note on C5 velocity 64"
     player.play("jack1", bytes.fromhex("90 3D 40"))
     assert next_line("board").startswith("OWN is bypassed: pipes/own.py line 9: ZeroDivisionError")
+
+
+def test_a_pipe_that_hangs_is_named_and_the_trial_plays_on():
+    hangs = "ID = 0x70\nHANDLES = 7\ndef build(send):\n  def spin(*_):\n    while True: pass\n  return spin"
+    player, said = Player({"pipes/own.py": hangs.encode()}), []
+
+    passed = ("cable1 out", "ch 1 note on C4 velocity 64")
+
+    def listen(report):
+        said.extend(report.remarks + lines(report.passages))
+        if passed in said:
+            player.close()
+        elif "are off" in " ".join(report.remarks):
+            player.play("jack1", C4)
+
+    player.listeners.append(listen)
+    player.load({"settings.toml": slot("OWN").encode()})
+    player.play("jack1", C4)
+    give_up = threading.Timer(30, player.close)
+    give_up.start()
+    player.run()
+    give_up.cancel()
+    assert passed in said
+
+
+def test_a_real_midi_input_plays(playing, jack_client, monkeypatch):
+    monkeypatch.setattr(midi_input, "SystemPorts", lambda: SystemPorts(BackendName.JACK))
+    keyboard = jack_client("Stage piano", virtual=True)
+    player, next_line = playing({})
+    player.load({"settings.toml": slot("NOTECHG up 2").encode()})
+    with contextlib.closing(midi_input.MidiInput()) as port:
+        (name,) = (name for name in port.names() if "Stage piano" in name)
+        port.listen(name, lambda message: player.play("jack1", message))
+        time.sleep(0.2)  # JACK connects in a later cycle
+        keyboard.send(C4)
+        assert next_line("cable1 out") == "ch 1 note on D4 velocity 64"
 
 
 def test_a_file_plays_in_the_scene_that_was_chosen_before_an_edit(playing):

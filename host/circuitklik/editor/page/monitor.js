@@ -1,3 +1,14 @@
+// Adds lines to the monitor, and keeps the latest. Drawing them all anew would not keep up with an LFO.
+klik.show = (lines, most) => {
+  const list = document.querySelector(".monitor .lines");
+  const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+  for (const [className, place, text] of lines) {
+    const row = list.appendChild(element("div", { className }));
+    row.append(element("b", { textContent: place }), element("span", { textContent: text }));
+  }
+  while (list.children.length > most) list.firstElementChild.remove();
+};
+
 // A plain tone for each note that leaves the simulated board. Odd and even channels sound different.
 {
   const MOST_VOICES = 32;
@@ -27,7 +38,6 @@
   klik.sound = (messages, afterSilence) => {
     if (afterSilence) [...voices.keys()].forEach(end);
     for (const [status, note, velocity] of messages) {
-      if (status >= 0xa0) continue;
       if (!audio) {
         audio = new AudioContext();
         speaker = new DynamicsCompressorNode(audio);

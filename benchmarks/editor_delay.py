@@ -51,7 +51,6 @@ def main(scenes: int = 0) -> None:
             report(editor, "A route", ['[aria-label="jack2 to jack3"]'], ".flow")
             editor.tab("Slots")
             editor.add_pipe("KBSPLIT")
-            editor.choose("channel", "2")
             report(editor, "A split", [f'.pipe [data-note="{note}"]' for note in (48, 72)], ".pipe .keys")
 
 

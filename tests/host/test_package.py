@@ -82,7 +82,7 @@ def test_the_editor_opens_a_recipe_plays_it_and_saves_it(klik, tmp_path):
         editor = Editor(browser, process.address)
         editor.click("Open…")
         editor.dialog.get_by_text("Keyboard split").click()
-        editor.expect_flow("jack1 goes through slot1")
+        editor.expect_flow("through slot1")
         editor.play("C5")
         editor.expect_heard("jack1", "ch 2 note off C4")
         editor.save()

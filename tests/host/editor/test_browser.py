@@ -1,6 +1,7 @@
 """The editor in real Chromium. Set-ups are built by clicks alone."""
 
 import contextlib
+import re
 from pathlib import Path
 
 import pytest
@@ -67,11 +68,12 @@ def test_a_keyboard_split(open_editor, drive, make_sim):
         editor.tab("Slots")
         editor.choose("Inputs that pass it", "jack1", several=True)
         split = editor.add_pipe("KBSPLIT")
-        editor.choose("channel", "2", split)
         editor.choose("transpose", "none", split)
         editor.click("G3", split)
         expect(split).to_contain_text("G3 to G9: channel 2")
-        expect(editor.add_pipe("VLCURV3", 2).get_by_role("img")).to_be_visible()
+        curve = editor.add_pipe("VLCURV3", 2)
+        editor.choose("curve", "hard", curve)
+        expect(curve.locator("polyline")).to_have_attribute("points", re.compile(" 75,-43 "))
         editor.play("F3", "G3")
         editor.expect_heard("jack2", "ch 2 note off G3")
         expect(editor.monitor).to_contain_text("KBSPLITch 1 note on G3 velocity 75 → ch 2 note on G3")

@@ -81,6 +81,21 @@ def test_comments_follow_the_items_of_a_list(items, lines):
     assert edited(LIST, "slot1.pipes", items) == expected
 
 
+def test_a_damaged_file_opens_and_takes_an_edit_that_the_firmware_reads():
+    dice = random.Random(1)
+    pieces = [*(bytes([mark]) for mark in b"[]{}=,#'\"\\\n\r\xe9\0"), b"\n[", b"\xe2\x80\x9c", b""]
+    for _ in range(300):
+        data = bytearray((FILE + LIST + "[jack2]\nx = {slot = 1}\n").encode())
+        for _ in range(dice.randint(1, 4)):
+            at = dice.randrange(4, len(data))
+            data[at : at + dice.randint(0, 3)] = dice.choice(pieces)
+        document = Document(bytes(data))
+        assert document.with_text(document.text + "\n").data.startswith(document.data)
+        for key, value in ("jack1.to", ["jack2"]), ("slot1.pipes", ["C", "D"]), ("jack2.slot", 2):
+            assert document.with_value(key, value).values[key] == value, data
+            assert key not in document.without(key).values, data
+
+
 def test_removing_a_scene_keeps_comments_and_the_scene_whose_number_starts_alike():
     text = '[scene1] # a\nname = "x" # b\n\n[scene1.jack1]\nslot = 1\n\n[scene12]\nname = "y"\n'
     assert Document(text.encode()).without("scene1").data == b'# a\n# b\n\n[scene12]\nname = "y"\n'

@@ -2,6 +2,7 @@ import contextlib
 import queue
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
@@ -51,10 +52,10 @@ def test_the_monitor_names_what_enters_and_leaves_each_pipe_and_port():
     assert heard(trial, b"\xf8", hidden=CONTROLLERS) == [("jack1 in", "clock"), ("cable1 out", "clock")]
 
 
-def test_watching_changes_nothing_that_any_pipe_sends(make_draft, make_sim):
+def test_watching_changes_nothing_that_a_pipe_sends_unless_it_plays_by_chance(make_draft, make_sim):
     catalog = make_draft().catalog
     played = bytes.fromhex("FA 90 3C 40 F8 B0 01 20 C0 05 D0 10 E0 00 50 F0 7D 01 F7 F8 80 3C 40")
-    for name in catalog.names():
+    for name in (name for name in catalog.names() if "random" not in Path(catalog.path_of(name)).read_text()):
         settings = slot(new_pipe(catalog.load(name)))
         trial, plain = Trial({"settings.toml": settings.encode()}), make_sim(settings=settings)
         for simulator in (trial.simulator, plain):

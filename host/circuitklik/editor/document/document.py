@@ -49,7 +49,7 @@ class Document:
             return self._rewritten(own[0], key, value)
         if siblings := [entry for entry in self.entries if entry.table == table and entry.key]:
             last = siblings[-1]
-            if rewriting.is_inline_table(self._lines[last.start :]):
+            if rewriting.is_inline_table(self._lines[last.start :]) and not isinstance(last.value, Mistake):
                 return self._rewritten(last, key, value)
             return self._spliced(last.stop, last.stop, [rewriting.assignment(key, value, last.heading)])
         at = self._place_for(table)

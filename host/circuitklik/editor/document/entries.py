@@ -10,7 +10,8 @@ from klik.midi.port_names import split_number
 from klik.settings import toml
 from klik.text.mistake import Mistake
 
-_STARTS_ENTRY = re.compile(r"""[\w\s."'-]+=""")
+_STARTS_ENTRY = re.compile(r"""(?:[\w\s.-]|"[^"]*"|'[^']*')+=""")
+_HEADING = re.compile(r"""\s*\[([\w\s."'-]+)\]""")
 _CODE = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|(?<=[A-Ga-g])#(?=-?\d)|[^#])*""")
 
 
@@ -38,8 +39,10 @@ def find_entries(data: bytes, lines: list[str]) -> list[Entry]:
         key, start = spelled(written), min(numbers[0], len(lines)) - 1
         if value is None:
             heading = key
+        elif not key and (broken := _HEADING.match(lines[start])):  # it counts, whatever follows it
+            heading = spelled(re.sub(r"""[\s"']""", "", broken[1]))
         elif key and isinstance(value, Mistake):  # it may be noticed some lines on
-            earlier = range(start, entries[-1].start if entries else -1, -1)
+            earlier = range(entries[-1].start + 1 if entries else 0, start)
             start = next((at for at in earlier if _STARTS_ENTRY.match(lines[at])), start)
         entries.append(Entry(key, value, heading, start, start + 1, [number - 1 for number in numbers[1:]]))
     starts = sorted({entry.start for entry in entries})

@@ -7,6 +7,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from circuitklik.editor.document.entries import Entry, spelled, split_comment
+from klik.text.mistake import Mistake
 
 _HEXADECIMAL = ("usb.vid", "usb.pid")
 
@@ -37,10 +38,12 @@ def with_value(lines: list[str], entries: list[Entry], key: str, value: Any) -> 
     try:
         new = _by_tomlkit(lines, key, entry.heading, value)
     except (TOMLKitError, TypeError):
-        values = {each.key: each.value for each in entries} | {key: value}
+        values = {each.key: each.value for each in entries if not isinstance(each.value, Mistake)} | {
+            key: value
+        }
         new = [assignment(name, each, entry.heading) for name, each in values.items() if each is not None]
         code, comment = split_comment(lines[0])
-        new[0] += code[len(code.rstrip()) :] + comment if comment else ""
+        new[0] += " " * (len(code) - len(code.rstrip())) + comment if comment else ""
     return [lost for lost in comments(lines) if lost not in comments(new)] + new
 
 

@@ -103,7 +103,7 @@ def _follow(device: "Device", keys: list[str]) -> "Task":
         device.clocks.stop()
     if any(key[key.find(".") :] not in _NOT_ROUTING for key in keys):
         if memory.is_short():
-            memory.make_room()  # the code that took the change in makes way for the code that plans it
+            memory.make_room(True)  # the code that took the change in makes way for the code that plans it
             yield
         yield from device.rebuild()
         yield

@@ -83,9 +83,10 @@ def discard(name: str) -> None:
         unload(name)
 
 
-def make_room() -> None:
+def make_room(to_plan: bool = False) -> None:
+    """With `to_plan`, the code stays that working out the routes would load again at once."""
     if not ROOMY:
-        unloaded, kept = tuple(UNLOADED.split()), KEPT.split()
+        unloaded, kept = tuple(UNLOADED.split()), KEPT.split() + ["klik.settings.schema"] * to_plan
         for name in list(sys.modules):
             if name.startswith(unloaded) and name not in kept:
                 unload(name)
@@ -183,7 +184,7 @@ def _claim(*sizes: int) -> None:
     pieces = []
     try:
         for size in sizes:
-            pieces.append([0] * (size // 4))
+            pieces.append([0] * 50 * (size // 200))
     except MemoryError:
         pass
     for piece in pieces:

@@ -59,7 +59,9 @@ class Dispatcher(StepRunner):
         self._again = 0  # that key was held already
         self._muted = 0
         self._may_defer = False
-        self._deferred: Player | None = None  # a pipe that was shown a press, which is yet to be remembered...
+        self._deferred: Player | None = (
+            None  # a pipe that was shown a press, which is yet to be remembered...
+        )
         self._deferred_note = 0  # ...as note << 4 | channel
         self._aftertouch = -1
         self._silenced: tuple[Output, ...] = ()  # the last outputs that All Notes Off has reached...

@@ -26,12 +26,13 @@ if TYPE_CHECKING:
 
     from klik.engine.ports.route import KindTable, Tables
     from klik.engine.slots.chain import Entries
-    from klik.pipe import Send
+    from klik.plugins.declaration import Pipe, Values
 
 _SAME = bytes(range(128))
 _NO_ZONES = bytes(128)
 _DROPPED = bytes(16)
 _MOST_ZONES = const(16)
+_MIDDLE_C = const(60 << 8)  # as the first data byte of a probe's message
 
 
 class _UnsuitableError(Exception):
@@ -44,8 +45,7 @@ def work_out(entries: "Entries") -> "Generator[None, None, Tables | None]":
         for pipe, values, _ in entries:
             handled = [kind for kind in kinds if pipe.handles(values) >> KIND[kind.status] & 1]
             if handled:
-                probe, part = _Probe(), pipe.goes_by(values)
-                probe.handle = pipe.build(probe.take, None, values)
+                probe, part = _Probe(pipe, values), pipe.goes_by(values)
                 for kind in handled:
                     kind.apply(probe, part)
                     yield
@@ -53,27 +53,35 @@ def work_out(entries: "Entries") -> "Generator[None, None, Tables | None]":
         return None
     if not _needs_no_memory(kinds):
         return None
+    yield
     shared: dict[bytes, bytes] = {}
     return tuple(kind.table(shared) for kind in kinds)
 
 
 class _Probe:
-    def __init__(self) -> None:
-        self.handle: Send = self.take
-        self._result = 0
+    """Plays messages into a pipe. Each is one number, with a byte for its status and for each data byte."""
 
-    def take(self, status: int, first: int, second: int) -> None:
-        if self._result or (first | second) >> 7:
-            raise _UnsuitableError
-        self._result = status << 16 | first << 8 | second
+    def __init__(self, pipe: "Pipe", values: "Values") -> None:
+        self._sent: list[int] = []
+        note = self._sent.append
 
-    def play(self, status: int, first: int, second: int, may_change: int) -> int:
-        """What the pipe makes of a message, or 0. It may change only these bits."""
-        self._result = 0
-        self.handle(status, first, second)
-        if self._result and (self._result ^ (status << 16 | first << 8 | second)) & ~may_change:
-            raise _UnsuitableError
-        return self._result
+        def take(status: int, first: int, second: int) -> None:
+            note(-1 if (first | second) >> 7 else status << 16 | first << 8 | second)
+
+        self._handle = pipe.build(take, None, values)
+
+    def play(self, start: int, step: int, count: int, may_change: int) -> list[int]:
+        """What the pipe makes of each of a row of messages, or 0. It may change only these bits."""
+        handle, sent, must_stay = self._handle, self._sent, ~may_change
+        results = [0] * count
+        for at in range(count):
+            message = start + at * step
+            handle(message >> 16, message >> 8 & 0x7F, message & 0x7F)
+            if sent:
+                result = results[at] = sent.pop()
+                if sent or (result ^ message) & must_stay:
+                    raise _UnsuitableError
+        return results
 
 
 class _Kind:
@@ -81,21 +89,22 @@ class _Kind:
 
     def __init__(self, status: int) -> None:
         self.status = status
-        self.rows = [bytes(range(status, status + 16))] * 128  # by first byte: each channel's new status
+        self.zones = _NO_ZONES  # by first byte
+        self.rows = [bytes(range(status, status + 16))]  # by zone: each channel's new status
         self.firsts = self.seconds = _SAME
 
     def apply(self, probe: _Probe, part: int) -> None:
-        status = self.status
-        second = 0 if status & 0xE0 == 0xC0 else 64
+        status = self.status << 16
+        second = 0 if self.status & 0xE0 == 0xC0 else 64
         if part == BY_CHANNEL:
-            statuses = [probe.play(status | channel, 60, second, 0xF0000) >> 16 for channel in range(16)]
-            rows = {row: bytes(old and statuses[old & 15] for old in row) for row in set(self.rows)}
-            self.rows = [rows[row] for row in self.rows]
+            results = probe.play(status | _MIDDLE_C | second, 0x10000, 16, 0xF0000)
+            self.rows = [bytes([old and results[old & 15] >> 16 for old in row]) for row in self.rows]
         elif part == BY_NUMBER:
-            self._apply_by_number(probe, second)
+            lows = probe.play(status | second, 0x100, 128, 0xF7F00)
+            self._apply_by_number(lows, probe.play(status | 0xF0000 | second, 0x100, 128, 0xF7F00))
         elif second:
-            results = [probe.play(status, 60, value, 0x7F) for value in range(128)]
-            if 0 in results:
+            results = probe.play(status | _MIDDLE_C, 1, 128, 0x7F)
+            if not all(results):
                 raise _UnsuitableError
             self.seconds = bytes([results[value] & 0x7F for value in self.seconds])
         else:
@@ -103,23 +112,30 @@ class _Kind:
 
     def table(self, shared: dict[bytes, bytes]) -> "KindTable":
         rows = list(set(self.rows))
-        zones = bytes([16 * rows.index(row) for row in self.rows]) if len(rows) > 1 else _NO_ZONES
+        starts = [16 * rows.index(row) for row in self.rows]
+        zones = bytes([starts[zone] for zone in self.zones]) if len(rows) > 1 else _NO_ZONES
         parts = [shared.setdefault(part, part) for part in (zones, self.firsts, self.seconds)]
         return parts[0], b"".join(rows), parts[1], parts[2]
 
-    def _apply_by_number(self, probe: _Probe, second: int) -> None:
-        """Two channels show whether a number keeps its channel, or is given one."""
-        firsts = bytearray(128)
-        for played, number in enumerate(self.firsts):
-            low = probe.play(self.status, number, second, 0xF7F00)
-            high = probe.play(self.status | 15, number, second, 0xF7F00)
+    def _apply_by_number(self, lows: list[int], highs: list[int]) -> None:
+        """The lowest and the highest channel show whether a number keeps its channel, or is given one."""
+        firsts, zones = bytearray(128), bytearray(128)
+        rows: list[bytes] = []
+        last = None
+        for played in range(128):
+            number = self.firsts[played]
+            low, high, row = lows[number], highs[number], self.rows[self.zones[played]]
             firsts[played] = low >> 8 & 0x7F
-            if not (low or high):
-                self.rows[played] = _DROPPED
-            elif low == high:
-                self.rows[played] = bytes([old and low >> 16 for old in self.rows[played]])
+            if low == high:
+                row = bytes([old and low >> 16 for old in row]) if low else _DROPPED
             elif low | 0xF0000 != high or low & 0xF0000:
                 raise _UnsuitableError
+            if row is not last:
+                if row not in rows:
+                    rows.append(row)
+                last, zone = row, rows.index(row)
+            zones[played] = zone
+        self.rows, self.zones = rows, bytes(zones)
         self.firsts = _SAME if firsts == _SAME else bytes(firsts)
 
 
@@ -128,7 +144,7 @@ def _needs_no_memory(kinds: list[_Kind]) -> bool:
     off, on, pressure, controller = (
         kinds[KIND[status]] for status in (NOTE_OFF, NOTE_ON, POLY_PRESSURE, CONTROL_CHANGE)
     )
-    notes = [note for note, row in zip(on.firsts, on.rows) if row != _DROPPED]
+    notes = [note for note, zone in zip(on.firsts, on.zones) if on.rows[zone] != _DROPPED]
     wheels = kinds[KIND[CHANNEL_PRESSURE]], kinds[KIND[BEND]]
     return (
         len(set(notes)) == len(notes)
@@ -139,8 +155,8 @@ def _needs_no_memory(kinds: list[_Kind]) -> bool:
         and all(kind.seconds == _SAME for kind in (off, controller) + wheels)
         and all(kind.firsts == _SAME and len(set(kind.rows)) == 1 for kind in wheels)
         and all(
-            old == new or row == _DROPPED or not (IS_TRACKED[old] or IS_TRACKED[new])
-            for old, new, row in zip(_SAME, controller.firsts, controller.rows)
+            old == new or controller.rows[zone] == _DROPPED or not (IS_TRACKED[old] or IS_TRACKED[new])
+            for old, new, zone in zip(_SAME, controller.firsts, controller.zones)
         )
         and all(len(set(kind.rows)) <= _MOST_ZONES for kind in kinds)
     )
@@ -148,6 +164,6 @@ def _needs_no_memory(kinds: list[_Kind]) -> bool:
 
 def _follows(kind: _Kind, notes: _Kind) -> bool:
     return kind.firsts == notes.firsts and all(
-        row == bytes([status and kind.status | status & 15 for status in wanted])
-        for row, wanted in set(zip(kind.rows, notes.rows))
+        kind.rows[zone] == bytes([status and kind.status | status & 15 for status in notes.rows[theirs]])
+        for zone, theirs in set(zip(kind.zones, notes.zones))
     )

@@ -62,7 +62,7 @@ def _assemble(watchdog: Watchdog) -> "tuple[Device, Loop]":
 
 
 def _start(device: "Device", watchdog: Watchdog) -> None:
-    memory.make_room(True)
+    memory.make_room("klik.settings.schema", "klik.settings.factory")
     from klik.device.changes import start
 
     _finish(start(device, watchdog.recovered), watchdog)

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]]":
     catalog = Catalog("/pipes")
     settings, flash_refusal, usb_ports = yield from _read_settings(watchdog, catalog)
-    memory.make_room(True)  # what stays now fills the holes that the file's reader has left
+    # What stays now fills the holes that the file's reader has left.
+    memory.make_room("klik.settings.schema", "klik.settings.factory")
     from klik.app.board import Board
     from klik.app.hardware import open_light, open_ports
     from klik.app.loop import Loop

@@ -102,8 +102,9 @@ def _follow(device: "Device", keys: list[str]) -> "Task":
     if device.clocks:
         device.clocks.stop()
     if any(key[key.find(".") :] not in _NOT_ROUTING for key in keys):
-        if memory.is_short():
-            memory.make_room(True)  # the code that took the change in makes way for the code that plans it
+        if device.router.dispatcher or settings.uses_slots():
+            # The code that took the change in makes way for the code that plans it.
+            memory.make_room("klik.settings.factory", "klik.device.changes")
             yield
         yield from device.rebuild()
         yield

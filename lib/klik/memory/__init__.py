@@ -83,10 +83,10 @@ def discard(name: str) -> None:
         unload(name)
 
 
-def make_room(to_plan: bool = False) -> None:
-    """With `to_plan`, the code stays that working out the routes would load again at once."""
+def make_room(*keeping: str) -> None:
+    """Unload the code that keeps no state, but for modules that are about to be used."""
     if not ROOMY:
-        unloaded, kept = tuple(UNLOADED.split()), KEPT.split() + ["klik.settings.schema"] * to_plan
+        unloaded, kept = tuple(UNLOADED.split()), KEPT.split() + list(keeping)
         for name in list(sys.modules):
             if name.startswith(unloaded) and name not in kept:
                 unload(name)

@@ -63,11 +63,11 @@ class Settings:
         return self.file[key] if key in self.file else self.factory(key)
 
     def factory(self, key: str) -> "Any":
-        return memory.load("klik.settings.schema").factory_value(key, self.board_id)
+        return memory.load("klik.settings.factory").value_of(key, self.board_id, _schema)
 
     def factory_values(self, *patterns: str) -> "dict[str, Any]":
         """For each of these settings that may not have it; `#` stands for any number."""
-        pattern_of = memory.load("klik.settings.schema").pattern_of
+        pattern_of = memory.load("klik.settings.factory").pattern_of
         return {key: self.factory(key) for key in self.given_keys() if pattern_of(key)[0] in patterns}
 
     def count_ports(self) -> None:
@@ -120,3 +120,7 @@ class Settings:
 
     def clock_runs(self, number: int) -> bool:
         return bool(self.get("clock%d.run" % number) or self.get("clock%d.mtc" % number))
+
+
+def _schema() -> "Any":
+    return memory.load("klik.settings.schema").SETTINGS

@@ -4,6 +4,8 @@ from micropython import const
 
 from klik import NAME
 from klik.midi.port_names import CABLE, JACK, VIRTUAL
+from klik.settings.factory import pattern_of as pattern_of
+from klik.settings.factory import value_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ _USB_ID = ("whole", 0, 0xFFFF, 1)
 _ANY_PORTS = ("ports", CABLE, JACK, VIRTUAL)
 _PERIOD = const(15)  # the sysex commands count idle time in these
 
-# `#` stands for a number. Factory values that depend on it are in `factory_value`.
+# `#` stands for a number. Factory values that depend on it are in `factory`.
 # The codes are stored in users' flash: add to them, and never change one.
 SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "usb.product": (1, ("text", 1, 30), NAME),
@@ -95,35 +97,6 @@ SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "control#.mode": (64, ("word", "scale", "toggle", "up", "down"), "scale"),
 }
 
-_BY_NUMBER: "dict[str, tuple[Any, ...]]" = {
-    "jack#.in": ("GP1", "GP5", "GP7", "GP9"),
-    "jack#.out": ("GP0", "GP4", "GP6", "GP8"),
-    "thru#.to": ((JACK, JACK + 1), (JACK + 2,), (JACK + 2,)),
-}
-_STRAIGHT_TO = {"cable#.to": JACK - 1, "jack#.to": CABLE - 1, "channel#.to": 0}
-
-_USB_IDS = {
-    "raspberry_pi_pico": (0x239A, 0x80F4),
-    "raspberry_pi_pico2": (0x2E8A, 0x000B),
-}
-
-_last = "", ("", 0)  # the key that `pattern_of` was last asked for, and the answer
-
-
-def pattern_of(key: str) -> tuple[str, int]:
-    """`jack2.to` as `jack#.to` and 2."""
-    if key in SETTINGS:
-        return key, 0
-    global _last
-    if key != _last[0]:  # each string that is made costs a search of CircuitPython's table of names
-        dot = key.find(".")
-        start = dot - 1
-        while key[start - 1].isdigit():
-            start -= 1
-        digits = key[start:dot]
-        _last = key, (key.replace(digits, "#", 1), int(digits))
-    return _last[1]
-
 
 def key_of(pattern: str, number: int) -> str:
     return pattern.replace("#", str(number))
@@ -141,11 +114,4 @@ def numbers_of(pattern: str) -> range:
 
 
 def factory_value(key: str, board_id: str) -> "Any":
-    pattern, number = pattern_of(key)
-    if pattern in _STRAIGHT_TO:
-        return (_STRAIGHT_TO[pattern] + number,)
-    if pattern in _BY_NUMBER and number <= len(_BY_NUMBER[pattern]):
-        return _BY_NUMBER[pattern][number - 1]
-    if key in ("usb.vid", "usb.pid") and board_id in _USB_IDS:
-        return _USB_IDS[board_id][key == "usb.pid"]
-    return SETTINGS[pattern][2]
+    return value_of(key, board_id, lambda: SETTINGS)

@@ -12,7 +12,7 @@ import re
 import string
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, count
+from itertools import chain, count, islice
 from pathlib import Path
 from types import GeneratorType
 
@@ -20,6 +20,7 @@ from circuitklik.board.shipped import IDLE_FUNCTION
 from circuitklik.install.interface import PUBLIC_MODULE
 
 CLASSES = "classes"
+_NUMBERS_FOR_CLASSES = 40  # about as many as the globals need anyway
 _FIELDS = ("id", "attr", "name", "asname", "arg")
 _TYPES = (
     str,
@@ -80,10 +81,10 @@ def shorten_globals_and_attributes(
 ) -> dict[str, dict[str, str]]:
     """Returns the real name behind each short one, for each module and for CLASSES.
 
-    No two names of a module or of a group get the same, and no two classes.
+    No two names of a module or of a group get the same. Classes share theirs with as few others as can be.
     """
     used = {module: Counter(_names(tree)) for module, tree in firmware.items()}
-    kept = public | {name for tree in others for name in _looked_up(tree)}
+    kept = public | {name for tree in others for name in _looked_up(tree) if name[0] != "_"}
     kept |= {name for tree in firmware.values() for name in _needed_as_written(tree)}
     kept |= _imported_modules(firmware)
     kept |= {name for each in (builtins, *_TYPES) for name in dir(each)}
@@ -93,20 +94,24 @@ def shorten_globals_and_attributes(
     classes = {
         node.name for tree in firmware.values() for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
     }
-    scopes = {module: set(names) for module, names in used.items()} | {CLASSES: classes}
-    groups = [*groups, *scopes.values()]
+    groups = [*groups, *map(set, used.values())]
+    namesakes: dict[str, list[str]] = defaultdict(list)  # of classes
     no_letter = _unfit_for_letters(firmware)
     short: dict[str, str] = {}
     for name in sorted(own, key=lambda name: (-uses[name], name)):
         if len(name) > 2 and not name.startswith("__"):
             taken = {short.get(other, other) for group in groups if name in group for other in group}
-            letters = "" if name in no_letter else string.ascii_letters
-            short[name] = next(new for new in chain(letters, _numbers()) if new not in taken)
+            preferred: Iterable[str] = "" if name in no_letter else string.ascii_letters
+            if name in classes:
+                preferred = sorted(
+                    islice(_numbers(), _NUMBERS_FOR_CLASSES), key=lambda new: len(namesakes[new])
+                )
+            short[name] = next(new for new in chain(preferred, _numbers()) if new not in taken)
+            namesakes[short[name]] += [name] * (name in classes)
     for tree in firmware.values():
         _rename(tree, short)
-    return {
-        module: {short[name]: name for name in names if name in short} for module, names in scopes.items()
-    }
+    real = {module: {short[name]: name for name in names if name in short} for module, names in used.items()}
+    return real | {CLASSES: {new: " or ".join(names) for new, names in namesakes.items() if names}}
 
 
 def shorten_private_constants(pipes: Iterable[ast.Module], firmware: Iterable[ast.Module]) -> None:

@@ -19,10 +19,11 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
         yield from memory.task_with_room(_follow, device, [""])
         memory.require_spare()
     except MemoryError:
+        yield
+        memory.make_room()
         catalog.failures = dict.fromkeys(catalog.names(), "not enough memory")
         catalog.keep_only(set())
         console.say("There is not enough memory for the slots: routing without them.")
-        memory.make_room()
         yield from _follow(device, [""])
     catalog.keep_only(device.router.plan.pipe_names())
     if after_a_crash:

@@ -209,7 +209,8 @@ def test_a_picos_class_and_attribute_are_read_back(installed, tmp_path):
     short, real = names((installed / path).read_bytes()), names(read_shipped()[path])
     assert not set(short) & set(real)
     (tmp_path / "console.txt").write_text(text % short)
-    assert klik("traceback", tmp_path / "console.txt").out == text % real
+    classes, attribute = re.findall(r"'(.+?)'", klik("traceback", tmp_path / "console.txt").out)
+    assert (real[0] in classes.split(" or "), attribute) == (True, real[1])
 
 
 def test_the_cache_is_not_trusted_when_it_is_damaged_or_the_source_has_changed(tmp_path, monkeypatch):

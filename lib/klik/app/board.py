@@ -45,6 +45,7 @@ class Board:
 
     def open_menu(self, device: "Device") -> "Task":
         try:
+            yield from memory.preload("FOR_MENU")
             memory.load("klik.menu.home")
             yield
             from klik.menu.home import open_menu

@@ -36,6 +36,7 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
 
 def change(device: "Device", values: "dict[str, Any]", save: bool = True) -> "Task":
     """Put new values in force: all of them, or with a Mistake none."""
+    yield from memory.preload("FOR_CHANGES")
     changes = dict(device.settings.changes)
     try:
         saver = memory.with_room(device.saver)

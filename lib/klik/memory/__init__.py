@@ -1,8 +1,8 @@
 """All that knows about the heap.
 
-A Pico 2 is `ROOMY`: it loads most code at the start, and keeps it. A Pico cannot hold all of the firmware
+A Pico 2 is `ROOMY`: it loads code ahead of its use, and keeps it. A Pico cannot hold all of the firmware
 at once. There, a feature's code is loaded when it is first used, by an import inside a function, and
-`make_room` unloads the code that keeps no state. `modules` lists both.
+`make_room` unloads the code that keeps no state. `ahead` and `modules` list which.
 """
 
 import gc
@@ -28,6 +28,8 @@ _TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
 _BESIDE_REMOTE_PORTS = const(10_000)  # for a second set of routes; half may lie in pieces too small to use
 _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
+
+_MANY_SLOTS = const(6)
 
 _claimed: list[list[int]] = []
 
@@ -60,13 +62,13 @@ def load_once(name: str) -> "Any":
     return module
 
 
-def preload() -> None:
-    """Where there is room, load now what would otherwise be loaded while MIDI waits."""
-    if ROOMY:
-        from klik.memory.modules import PRELOADED
-
-        for name in PRELOADED:
+def preload(group: str) -> "Task":
+    """Where there is room, load one of the groups in `ahead`, a module at each step."""
+    for name in getattr(load("klik.memory.ahead"), group) if ROOMY else ():
+        if name not in sys.modules:
+            yield
             load(name)
+            yield
 
 
 def unload(name: str) -> None:
@@ -149,6 +151,11 @@ def remote_ports_that_fit(bus_lines: int = 0) -> int:
     return max(0, (_unused() - _BESIDE_REMOTE_PORTS - _PER_BUS_LINE * bus_lines) // _PER_REMOTE_PORT)
 
 
+def backlog_share(inputs_with_slots: int) -> float:
+    """How much of the usual room for waiting messages there is. Many slots take half of it on a Pico."""
+    return 1 if ROOMY or inputs_with_slots < _MANY_SLOTS else 0.5
+
+
 def grow_heap() -> None:
     """Call it first of all. Left to itself, the heap grows in steps, with many collections before each."""
     _claim(330_000 if ROOMY else 110_000)
@@ -162,9 +169,9 @@ def finish_heap() -> None:
 
 def end_start_up(*made_once: object) -> None:
     """On a Pico, free what only the start needs, with the constructors of these objects' classes."""
-    global preload, grow_heap, finish_heap, _claim
+    global backlog_share, grow_heap, finish_heap, _claim
     if not ROOMY:
-        del preload, grow_heap, finish_heap, _claim
+        del backlog_share, grow_heap, finish_heap, _claim
         for each in made_once:
             type(each).__init__ = None  # type: ignore[assignment, method-assign]
 

@@ -1,16 +1,4 @@
-"""Which code is loaded ahead of its use, and which may be unloaded."""
-
-PRELOADED = (
-    "klik.engine.planning.slot_routes",
-    "klik.engine.planning.tables",
-    "klik.engine.dispatch.dispatcher",
-    "klik.engine.slots.playing_pipe",
-    "klik.plugins.declaration",
-    "klik.plugins.files",
-    "klik.sysex.session",
-    "klik.sysex.commands",
-)
-"""On a Pico 2. The rest is seldom used, and loads in a few milliseconds."""
+"""Which code a Pico may unload."""
 
 _UNLOADED = (
     "klik.app.detach",

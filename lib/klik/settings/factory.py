@@ -1,4 +1,4 @@
-"""A setting's factory value. It remembers those that routes need, so that `schema` can be unloaded meanwhile."""
+"""A setting's factory value. Those that routes need are remembered, so `schema` may be unloaded."""
 
 from klik.midi.port_names import CABLE, JACK
 

@@ -48,6 +48,7 @@ class CommandReader:
     def _carry_out(self, input: "Input", body: bytes) -> "Task":
         try:
             if self._session is None:
+                yield from memory.preload("FOR_SYSEX")
                 memory.load("klik.sysex.session")
                 yield
                 from klik.sysex.session import Session

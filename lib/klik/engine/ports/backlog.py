@@ -28,12 +28,13 @@ class Pool:
     A block is a number, and a backlog is a chain of them. Block 0 means none.
     """
 
-    def __init__(self) -> None:
-        self.data = bytearray(_BLOCKS * BLOCK)
-        self.fill = bytearray(_BLOCKS)
-        self.is_open = bytearray(_BLOCKS)  # a sysex goes on in it, so nothing behind it may be sent
-        self.following = bytearray((block + 1) % _BLOCKS for block in range(_BLOCKS))
-        self.free = _BLOCKS - 1
+    def __init__(self, share: float = 1) -> None:
+        blocks = int(_BLOCKS * share)
+        self.data = bytearray(blocks * BLOCK)
+        self.fill = bytearray(blocks)
+        self.is_open = bytearray(blocks)  # a sysex goes on in it, so nothing behind it may be sent
+        self.following = bytearray((block + 1) % blocks for block in range(blocks))
+        self.free = blocks - 1
         self._first_free = 1
 
     def take(self) -> int:

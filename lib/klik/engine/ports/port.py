@@ -46,9 +46,9 @@ class Port:
 
 
 class Ports:
-    def __init__(self, chores: "list[Callable[[int], None]]", count: int) -> None:
+    def __init__(self, chores: "list[Callable[[int], None]]", count: int, backlog_share: float = 1) -> None:
         """Each port adds a chore. `count` is how many ports there may come to be."""
-        self.traffic = Traffic(count + _SPARE_SYSEXES)
+        self.traffic = Traffic(count + _SPARE_SYSEXES, backlog_share)
         self.by_number: dict[int, Port] = {}
         self.all: list[Port] = []  # the same: going through a dict's values allocates
         self.cables: list[Port] = []

@@ -18,8 +18,8 @@ def alone(byte: int) -> bytearray:
 class Traffic:
     """What all senders and outputs share."""
 
-    def __init__(self, open_sysexes: int) -> None:
-        self.pool = Pool()
+    def __init__(self, open_sysexes: int, backlog_share: float = 1) -> None:
+        self.pool = Pool(backlog_share)
         self.unsent = False  # a jack may have something to send
         self.mid_message = False  # an input may be inside a message
         self.write_at_once = False  # bytes come singly, which leaves time to send each message at once

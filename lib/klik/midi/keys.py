@@ -62,6 +62,12 @@ def key_of(status: int, first: int) -> int:
     return PRESSURE_KEY if status < BEND else BEND_KEY
 
 
+def has_key(keys: "KeySet", status: int, first: int) -> bool:
+    """Whether a message's key is in a set."""
+    key = key_of(status, first)
+    return key != NO_KEY and keys[key] >> (status & 15) & 1 == 1
+
+
 def holds(status: int, first: int, second: int) -> bool:
     """Whether a message that has a key leaves it held."""
     if status < CHANNEL_PRESSURE:

@@ -1,6 +1,6 @@
-"""Parses the rarer parts of a MIDI 1.0 stream: sysex, system common, and messages of one data byte.
+"""Parses the rarer parts of a MIDI 1.0 stream: sysex and system common.
 
-Realtime and three-byte channel messages are most of all traffic. `klik.engine.ports.fast_path` takes
+Realtime and channel messages are most of all traffic. `klik.engine.ports.fast_path` takes
 those itself, and hands every other byte to this parser.
 """
 
@@ -42,7 +42,7 @@ class Parser:
             self._finish(self._first, byte)
 
     def take_status(self, status: int, cut_off: int) -> None:
-        """`cut_off` bytes of a three-byte channel message came just before it."""
+        """`cut_off` bytes of a channel message came just before it."""
         if status == SYSEX_END and self.status == SYSEX_START:
             self._end_sysex(True)
             return

@@ -67,6 +67,8 @@ export class Profiler {
     const fields = (fun & 0xffffff) >> 2;
     const offset = ip - ram32[fields + 3];
     if (!(offset > 0 && offset < LONGEST_FUNCTION) || !this.#isFunction(fun, ram32[fields])) return;
+    // A running generator has the type's name and an address of bytecode too, but no module.
+    if (!this.#interpreter.inRam(ram32[fields + 1])) return;
 
     const now = (clock.nanos + processor.elapsed * cycleNanos) / 1000;
     this.#current.us += now - this.#since;

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 BAUD = const(31250)
 RECEIVE_BYTES = const(1024)  # a jack rides out a stall of 327 ms
 OVERLOAD_BYTES = const(256)  # of buffer beyond that: messages are dropped, rather than bytes lost
+# A backlog is sent in small parts, so that a clock can overtake it. But a loop that comes too late this
+# often in a row gets large parts: a backlog slows the loop, which would otherwise never clear it.
+MOST_LATE = const(3)
 
 
 def report_overrun(port: "Port") -> None:

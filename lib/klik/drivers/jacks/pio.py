@@ -9,8 +9,9 @@ lies behind it onto itself, which can undo a write of the DMA.
 from micropython import const
 
 from klik.drivers.driver import Driver
-from klik.drivers.jacks import BAUD, RECEIVE_BYTES, report_overrun
+from klik.drivers.jacks import BAUD, MOST_LATE, RECEIVE_BYTES, report_overrun
 from klik.drivers.pio import receiver, sender
+from klik.engine.ports.backlog import BLOCK
 from klik.engine.ports.fast_path import BATCH, BUFFER
 from klik.engine.ports.output import QUEUE
 from klik.engine.ports.port import Port
@@ -127,11 +128,15 @@ class PioJack(Driver):
     def _send(self, machine: "StateMachine") -> "Iterator[None]":
         output, queue, sending = self._output, self._output.queue, self._sending
         write, started = machine.background_write, self._started
+        late = 0  # times in a row that there was a backlog, and the last bytes had already gone
         while True:
             yield
-            if not (started and machine.writing):
+            if started and machine.writing:
+                late = 0
+            else:
                 if not output.end:
-                    output.refill(_BULK)
+                    output.refill(_BULK if late < MOST_LATE else BLOCK)
+                    late = late + 1 if output.behind and output.end else 0
                 if count := output.end:
                     sending[:] = queue
                     sending[count:] = b""

@@ -5,7 +5,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik.drivers.driver import Driver
-from klik.drivers.jacks import BAUD, OVERLOAD_BYTES, report_overrun
+from klik.drivers.jacks import BAUD, MOST_LATE, OVERLOAD_BYTES, report_overrun
 from klik.engine.ports.fast_path import BATCH, BUFFER
 from klik.engine.ports.port import Port
 
@@ -101,6 +101,7 @@ class UartJack(Driver):
         output, queue, clock = self._output, self._output.queue, ticks_ms
         write: Counted = self._uart.write  # type: ignore[assignment]
         free_at, room = 0, _BULK_AHEAD
+        late = 0  # times in a row that there was a backlog, and the last bytes had already gone
         while True:
             yield
             count = output.end
@@ -114,8 +115,9 @@ class UartJack(Driver):
             room = (_MOST_AHEAD * 8 - ahead) >> 3
             if not early:
                 if not count and ahead < (_BULK_AHEAD - 2) * 8:
-                    output.refill(_BULK_AHEAD - (ahead >> 3))
+                    output.refill((_BULK_AHEAD if late < MOST_LATE else _MOST_AHEAD) - (ahead >> 3))
                     count = output.end
+                    late = late + 1 if output.behind and count and ahead < _PER_MS else 0
                 if count <= room:
                     write(queue, count)
                     output.end = 0

@@ -1,6 +1,6 @@
 """The tuned loops, which take the bytes that a driver has read and queue them on the outputs.
 
-They do what `Source.send` and `Output.put` do, for three-byte channel messages, without calling either:
+They do what `Source.send` and `Output.put` do, for channel messages, without calling either:
 at full load a Pico has 120 us for a message, and a call takes 13. They are generators because a local
 is quicker than an attribute. A reload can strike only at a jump, and there is none between noting a
 release and counting it into the queue.
@@ -8,13 +8,15 @@ release and counting it into the queue.
 
 from micropython import const
 
-from klik.engine.ports.route import IS_TRACKED, SYSTEM
+from klik.engine.ports.route import CHANNEL, IS_TRACKED, SYSTEM
 from klik.engine.ports.source import Source
 from klik.midi import (
     ACTIVE_SENSING,
     BEND,
     CENTRE,
+    CHANNEL_PRESSURE,
     CONTROL_CHANGE,
+    DATA_BYTES,
     NOTE_ON,
     POLY_PRESSURE,
     PROGRAM_CHANGE,
@@ -22,7 +24,7 @@ from klik.midi import (
     SYSEX_START,
     TIMING_CLOCK,
 )
-from klik.midi.keys import BEND_KEY, new_key_set
+from klik.midi.keys import BEND_KEY, PRESSURE_KEY, new_key_set
 from klik.midi.parser import Parser
 
 TYPE_CHECKING = False
@@ -197,15 +199,15 @@ def forward(
 def parse(input: ByteSource, parser: Parser) -> "Generator[int, int, None]":
     """Is sent the size of a batch in BUFFER, and answers with how many bytes of a message it is left.
 
-    It goes a byte at a time, for messages that come in pieces or with running status. A full cable can
-    be all such messages, so it too queues them itself on a plain route.
+    It goes a byte at a time, for messages that are short, come in pieces or have running status. A full
+    cable can be all such messages, so it too queues them itself on a plain route.
     """
     traffic, held, send, resume = input.traffic, input.held, input.send, next
     status = first = 0
     half = False  # `first` waits for its second byte
     whole = False  # a message has ended since the last status byte
     while True:
-        begun = 2 if half else 1 if status and not whole else 0
+        begun = 2 if half else 0 if whole or not status else 3 - DATA_BYTES[status]
         input.between = not (begun or parser.unfinished or parser.status == SYSEX_START)
         traffic.write_at_once = False
         count = yield begun
@@ -217,7 +219,7 @@ def parse(input: ByteSource, parser: Parser) -> "Generator[int, int, None]":
         messages = sysex_ends = 0
         for byte in VIEWS[count]:
             if byte > 0x7F:
-                if byte < PROGRAM_CHANGE or byte & 0xF0 == BEND:
+                if byte < SYSEX_START:
                     if half or not whole:
                         parser.cut_short(half + (status > 0 and not whole))
                         half = False
@@ -265,6 +267,21 @@ def parse(input: ByteSource, parser: Parser) -> "Generator[int, int, None]":
                     if count == 1 and (writer := output.writer) is not None:
                         resume(writer)
                 whole = True
+            elif status >= PROGRAM_CHANGE and status < BEND:  # it has one data byte
+                messages += 1
+                whole = True
+                output = input.direct[status & 15]
+                at = output.end
+                if at >= output.limit or not byte or input.channel_of is not CHANNEL:
+                    send(status, byte, 0)
+                else:
+                    if not output.running_status or output.running != status:
+                        output.queue[at] = output.running = status
+                        at += 1
+                    output.queue[at] = byte
+                    if status >= CHANNEL_PRESSURE:
+                        held[PRESSURE_KEY] |= 1 << (status & 15)
+                    output.end = at + 1
             elif status:
                 first = byte
                 half = True

@@ -10,7 +10,7 @@ from klik.engine.ports.backlog import BLOCK, CROWDED, SPARE, Backlog
 from klik.engine.ports.parameter_numbers import PARAMETER_CONTROLLERS, ParameterNumbers
 from klik.engine.ports.sender import Traffic, alone
 from klik.midi import CONTROL_CHANGE, DATA_BYTES, SYSEX_END, SYSEX_START, TIMING_CLOCK
-from klik.midi.keys import KEYS, NO_KEY, NO_KEYS, is_release, key_of, new_key_set, release_of
+from klik.midi.keys import KEYS, NO_KEYS, has_key, is_release, key_of, new_key_set, release_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -154,30 +154,29 @@ class Output:
             self.writer = None
 
     def _put_behind(self, status: int, first: int, second: int) -> None:
-        key = key_of(status, first)
-        releases = key != NO_KEY and is_release(status, first, second)
-        bit = 1 << (status & 15)
         if not self.connected:
-            if releases and self._left_sounding[key] & bit:
-                self._owe(key, bit)
+            if is_release(status, first, second) and has_key(self._left_sounding, status, first):
+                self._owe(status, first)
             else:
                 self.backlog.count_drop()
             return
         sender = self._traffic.sender
         if status >= TIMING_CLOCK and self._interleaves and self._put_inside(status):
             return
-        spare = SPARE if releases or sender.can_wait else 0
+        spare = SPARE if sender.can_wait else 0
         if status == SYSEX_START:
             added = sender.open_sysex(self.backlog, spare)
             self.running = 0
-        elif key != NO_KEY and self._owed[key] & bit:
+        elif self._owed is not NO_KEYS and has_key(self._owed, status, first):
             added = False  # it must not pass the release that is owed
         else:
-            added = self._add(status, first, second, spare)
+            added = self._add(status, first, second, spare) or (
+                is_release(status, first, second) and self._add(status, first, second)
+            )
         if added:
             self._senders |= sender.bit
-        elif releases:
-            self._owe(key, bit)
+        elif is_release(status, first, second):
+            self._owe(status, first)
         else:
             self.backlog.count_drop()
         self.behind = self._traffic.unsent = True
@@ -204,12 +203,12 @@ class Output:
             self.running = status if status < SYSEX_START else 0
         return True
 
-    def _owe(self, key: int, bit: int) -> None:
-        if self._owed[key] & bit:
+    def _owe(self, status: int, first: int) -> None:
+        if has_key(self._owed, status, first):
             self.backlog.count_drop()
         if self._owed is NO_KEYS:
             self._owed = _spare_sets.pop() if _spare_sets else new_key_set()
-        self._owed[key] |= bit
+        self._owed[key_of(status, first)] |= 1 << (status & 15)
 
     def _pay(self) -> None:
         """Queue the releases that are owed, as far as there is room."""
@@ -244,7 +243,7 @@ class Output:
                     self.backlog.count_drop()
                 elif status > 0x7F and status != SYSEX_END:
                     if is_release(status, block[at + 1] & 0x7F, block[at + 2]):
-                        self._owe(key_of(status, block[at + 1] & 0x7F), 1 << (status & 15))
+                        self._owe(status, block[at + 1] & 0x7F)
                     else:
                         self.backlog.count_drop()
                 at_start = at_start and not 0x80 <= status < TIMING_CLOCK

@@ -8,7 +8,7 @@ key that is held while the route changes, until it is released.
 from klik.engine.ports.route import CHANNEL, NO_ROUTE, NONE_DIRECT, NOT_DIRECT, SYSTEM, Route, Step, look_up
 from klik.engine.ports.sender import Sender, Traffic
 from klik.midi import ALL_SOUND_OFF, BEND, CENTRE, CONTROL_CHANGE, NOTE_ON, SYSEX_START
-from klik.midi.keys import NO_KEY, NO_KEYS, SUSTAIN_KEY, each_key, holds, is_release, key_of, release_of
+from klik.midi.keys import NO_KEY, NO_KEYS, SUSTAIN_KEY, each_key, has_key, holds, is_release, key_of, release_of
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -66,7 +66,7 @@ class Source(KeyHolder):
         """Send one message along the route. The tuned loops do the same for the commonest cases."""
         if self._monitor is not None:
             self._monitor(status, first, second)
-        if self._take is not None and not self._holds(status, first) and self._take(status, first, second):
+        if self._take is not None and not has_key(self.held, status, first) and self._take(status, first, second):
             return
         if self.overloaded and not self._is_vital(status, first, second):
             self.dropped = (self.dropped + 1) & WRAP
@@ -195,8 +195,4 @@ class Source(KeyHolder):
             return True
         if kind == CONTROL_CHANGE and self.dispatcher is not None and self.dispatcher.holds_unplayed():
             return True
-        return is_release(status, first, second) and self._holds(status, first)
-
-    def _holds(self, status: int, first: int) -> bool:
-        key = key_of(status, first)
-        return key != NO_KEY and self.held[key] >> (status & 15) & 1 == 1
+        return is_release(status, first, second) and has_key(self.held, status, first)

@@ -8,7 +8,7 @@ release and counting it into the queue.
 
 from micropython import const
 
-from klik.engine.ports.route import CHANNEL, IS_TRACKED, SYSTEM
+from klik.engine.ports.route import CHANNEL, IS_TRACKED, NOT_DIRECT, SYSTEM
 from klik.engine.ports.source import Source
 from klik.midi import (
     ACTIVE_SENSING,
@@ -64,17 +64,23 @@ def forward(
     firsts, seconds = memoryview(source)[1:], memoryview(source)[2:]
     fits, from_computer = len(source) == BATCH, input.can_wait
     status = begun = 0  # the status is the last that the parser has not seen
+    input.path_changed = True
     while True:
         count = yield begun
         if from_computer and input.on_data is not None and count:
             input.on_data()
+        if input.path_changed:
+            input.path_changed = False
+            channel_of, direct, only_output = input.channel_of, input.direct, input.only_output
+            has_one_output, has_tables = only_output is not NOT_DIRECT, input.tables is not None
+            to_jacks = input.to_jacks
         taken = input.start
         end = taken + count
         if status or input.between:
-            begun, last, channel_of = 0, end - 2, input.channel_of
-            if count > 5 and (at := (output := input.only_output).end) + count < output.limit:
+            begun, last = 0, end - 2
+            if count > 5 and has_one_output and (at := only_output.end) + count < only_output.limit:
                 # Everything goes to one output, which has room: so nothing need be looked up for a message.
-                queue = output.queue
+                queue = only_output.queue
                 try:
                     while taken < last:
                         byte = source[taken]
@@ -102,12 +108,11 @@ def forward(
                         at += 3
                         taken += 3
                 finally:
-                    output.end = at
+                    only_output.end = at
                 if taken + count > end:
-                    output.running = status
-            elif (tables := input.tables) is None:
-                # Each channel has its output. A message that comes alone leaves time to write it at once.
-                direct, at_once = input.direct, count == 3 and input.to_jacks
+                    only_output.running = status
+            elif not has_tables:
+                # Each channel has its output.
                 while taken < last:
                     byte = source[taken]
                     first = firsts[taken]
@@ -136,11 +141,9 @@ def forward(
                     output.running = status = byte
                     output.end = at + 3
                     taken += 3
-                    if at_once and (writer := output.writer) is not None:
-                        resume(writer)
             else:
                 # A slot that was worked out into tables costs three look-ups, however many pipes it has.
-                output, at_once = input.route.table_output, count == 3 and input.to_jacks
+                output, tables = input.route.table_output, input.tables
                 while taken < last and (at := output.end) < output.limit:
                     byte = source[taken]
                     first = firsts[taken]
@@ -148,7 +151,7 @@ def forward(
                     channel = channel_of[byte]
                     if first | second > 0x7F or channel == SYSTEM:
                         break
-                    zones, statuses, new_firsts, new_seconds = tables[byte >> 4 & 7]
+                    zones, statuses, new_firsts, new_seconds = tables[byte >> 4 & 7]  # type: ignore[index]
                     queue = output.queue
                     queue[at] = new_status = statuses[zones[first] + channel]
                     queue[at + 1] = new_firsts[first]
@@ -172,11 +175,11 @@ def forward(
                     output.running = new_status
                     output.end = at + 3
                     taken += 3
-                    if at_once and (writer := output.writer) is not None:
-                        resume(writer)
-        input.heard += count
-        if input.to_jacks:
+        if to_jacks:
+            if count == 3 and taken == end and (writer := output.writer) is not None:
+                resume(writer)  # a message that comes alone leaves time to write it at once
             traffic.unsent = True
+        input.heard += count
         if taken < end or not count:
             count = end - taken
             if taken or not fits:

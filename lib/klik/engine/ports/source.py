@@ -61,6 +61,7 @@ class Source(KeyHolder):
         self.only_output = NOT_DIRECT
         self.tables: Tables | None = None
         self.to_jacks = False
+        self.path_changed = True  # since they last read those
 
     def send(self, status: int, first: int, second: int) -> None:
         """Send one message along the route. The tuned loops do the same for the commonest cases."""
@@ -113,6 +114,7 @@ class Source(KeyHolder):
         self.channel_of = bytearray(CHANNEL) if statuses else CHANNEL
         for status in statuses:
             self.channel_of[status] = SYSTEM
+        self.path_changed = True
 
     def release_all(self) -> None:
         """End its notes, and bring its controls to rest."""
@@ -148,6 +150,7 @@ class Source(KeyHolder):
         self.only_output = route.only_output
         self.tables = route.tables
         self.to_jacks = route.to_jacks
+        self.path_changed = True
 
     def _outgrows_tables(self, status: int, first: int) -> bool:
         """Whether a message needs the dispatcher, though the route has tables.

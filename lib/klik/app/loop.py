@@ -89,11 +89,12 @@ class Loop:
         """Lets each jack send what it can. Other ports do that in their own turn."""
         traffic, jacks, resume = self._ports.traffic, self._jacks, next
         while True:
-            traffic.unsent = False
+            unsent = False
             for output in jacks:
                 if (output.end or output.behind) and (writer := output.writer) is not None:
-                    traffic.unsent = True
+                    unsent = True
                     resume(writer)
+            traffic.unsent = unsent
             yield
 
     def _do_chores(self) -> "Iterator[int]":
@@ -144,7 +145,7 @@ class Loop:
                             resume(sender)
                 gap = (now - chore_at) & WRAP
                 # Neither a clock's tick nor the last byte of a message should have to wait for a chore.
-                if gap >= pause + (_CLOCK_FIRST_MS if passes else 2 if traffic.mid_message else 0):
+                if gap >= pause and gap - pause >= (_CLOCK_FIRST_MS if passes else 2 * traffic.mid_message):
                     chore_at = now
                     if gap < _ROUND_MS:
                         pause = resume(chores)

@@ -41,7 +41,6 @@ class PioJack(Driver):
         view = memoryview(self._ring)
         self._parts = tuple(view[at : at + _PART] for at in range(0, _RING if in_pin else 0, _PART))
         self._at = 0  # the next byte to read
-        self._behind = _RING - 1  # the end of the part before that
         self._sending = bytearray(QUEUE)  # it keeps its room when it shrinks
         self._started = False
         self._sender = sender(out_pin, BAUD) if out_pin else None
@@ -64,7 +63,7 @@ class PioJack(Driver):
         if self._at == _LOST and ring.count(b"\xf5") < len(ring):
             for at in range(_RING):
                 if ring[at] != _EMPTY and ring[(at or _RING) - 1] == _EMPTY:
-                    self._at, self._behind = at, (at - at % _PART - 1) % _RING
+                    self._at = at
                     return
             self._start_over()
 
@@ -74,6 +73,7 @@ class PioJack(Driver):
     def _receive(self) -> "Iterator[None]":
         ring, input = self._ring, self._port.input
         feed, parse = input.feed, input.parse
+        circle = memoryview(ring)[:_RING]  # in which -1 is the last byte of the last part
         begun = waited = 0
         while True:
             while ring[(at := self._at)] == _EMPTY:
@@ -96,7 +96,8 @@ class PioJack(Driver):
                 continue
             else:
                 end = at + (1 if ring[at + 1] == _EMPTY else 2)
-            if ring[(behind := self._behind)] != _EMPTY:
+            behind = (at & -_PART) - 1
+            if circle[behind] != _EMPTY:
                 self._start_over()
                 continue
             waited = 0
@@ -111,8 +112,7 @@ class PioJack(Driver):
                 self._at = end
                 if end ^ at >= _PART:
                     self._at = end % _RING
-                    if ring[behind] == _EMPTY:  # a pipe may have kept us for long
-                        self._behind = at | _PART - 1
+                    if circle[behind] == _EMPTY:  # a pipe may have kept us for long
                         self._parts[at >> _PART_BITS][:] = _BLANK
             if end < _RING - 2:  # else there may be more round the end
                 yield

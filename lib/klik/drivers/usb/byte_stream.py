@@ -60,7 +60,8 @@ class UsbCable(Driver):
         input, output = self._input, self._output
         readinto, buffer, feed, resume = self._readinto, self._buffer, input.feed, next
         again = False
-        while input.paused:  # after a fault
+        while input.paused:  # after a fault, and while the last releases leave
+            resume(writer)
             yield
         while True:
             if output.end or output.behind:

@@ -8,7 +8,17 @@ key that is held while the route changes, until it is released.
 from klik.engine.ports.route import CHANNEL, NO_ROUTE, NONE_DIRECT, NOT_DIRECT, SYSTEM, Route, Step, look_up
 from klik.engine.ports.sender import Sender, Traffic
 from klik.midi import ALL_SOUND_OFF, BEND, CENTRE, CONTROL_CHANGE, NOTE_ON, SYSEX_START
-from klik.midi.keys import NO_KEY, NO_KEYS, SUSTAIN_KEY, each_key, has_key, holds, is_release, key_of, release_of
+from klik.midi.keys import (
+    NO_KEY,
+    NO_KEYS,
+    SUSTAIN_KEY,
+    each_key,
+    has_key,
+    holds,
+    is_release,
+    key_of,
+    release_of,
+)
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -67,7 +77,11 @@ class Source(KeyHolder):
         """Send one message along the route. The tuned loops do the same for the commonest cases."""
         if self._monitor is not None:
             self._monitor(status, first, second)
-        if self._take is not None and not has_key(self.held, status, first) and self._take(status, first, second):
+        if (
+            self._take is not None
+            and not has_key(self.held, status, first)
+            and self._take(status, first, second)
+        ):
             return
         if self.overloaded and not self._is_vital(status, first, second):
             self.dropped = (self.dropped + 1) & WRAP

@@ -105,6 +105,7 @@ def test_no_note_outlives_its_key_across_random_routes_and_bridges(sim, seed):
     down = set()
     for _ in range(120):
         if (luck := random.random()) < 0.03:
+            sim.wait(10)  # a release that is lost with the bridge is for `klik bridge` to make up
             sim.run_bridge(not sim.bridge.running)
         elif luck < 0.3:
             kind, target_kind = random.choice([(0, 1), (1, 0), (1, 1), (1, 2), (2, 1), (2, 0)])

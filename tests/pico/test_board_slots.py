@@ -8,6 +8,8 @@ from picorig.settings import EACH_PIPE, PHRASE, SCALA_FILE, attach, every_pipe, 
 
 PLAYED = b"".join(PHRASE).hex(" ").upper()
 SAME_BYTES = ("HUMANIZE", "THIN", "NOECHO")  # they leave the bytes of the phrase as they are
+# One needs a file on the drive, and a Pico has no room for the other beside the code that makes a change.
+BY_FILE = ("TUNING", "CONVERT")
 UP = ["NOTECHG up 1"]
 VIRTUALS_TO_JACK2 = "".join(table(f"virtual{number}", to=["jack2"], slot=number) for number in range(1, 9))
 
@@ -28,7 +30,7 @@ def assert_plays_as_in_the_simulator(board, sim, name):
     assert name in SAME_BYTES or outputs[0] != {"cable1": sorted(PLAYED.split())}
 
 
-@pytest.mark.parametrize("name", sorted(set(EACH_PIPE) - {"TUNING"}))
+@pytest.mark.parametrize("name", sorted(set(EACH_PIPE) - set(BY_FILE)))
 def test_a_shipped_pipe_plays_as_in_the_simulator(unbridged_board, make_sim, name):
     board = unbridged_board
     sim = make_sim(settings=slots([EACH_PIPE[name]], *[[]] * 6, UP) + attach(jack2=1), bridge=False)
@@ -37,12 +39,12 @@ def test_a_shipped_pipe_plays_as_in_the_simulator(unbridged_board, make_sim, nam
     assert_plays_as_in_the_simulator(board, sim, name)
 
 
-def test_a_pipe_that_reads_a_file_plays_as_in_the_simulator(make_board, make_sim):
-    settings = slots([EACH_PIPE["TUNING"]]) + attach(jack2=1)
+@pytest.mark.parametrize("name", BY_FILE)
+def test_a_pipe_in_the_file_plays_as_in_the_simulator(make_board, make_sim, name):
+    settings = slots([EACH_PIPE[name]]) + attach(jack2=1)
     board = make_board(settings, SCALA_FILE, bridge=False)
-    assert_plays_as_in_the_simulator(
-        board, make_sim(settings=settings, files=SCALA_FILE, bridge=False), "TUNING"
-    )
+    sim = make_sim(settings=settings, files=SCALA_FILE, bridge=False)
+    assert_plays_as_in_the_simulator(board, sim, name)
 
 
 def test_the_deepest_chain_of_slots(make_board):

@@ -2,14 +2,15 @@
 
 import pytest
 
+from helpers.patching import IDS
 from picorig.firmware import NO_ROOM, await_routing, check_console, fill_drive
 from picorig.pico import Pico
 from picorig.settings import EACH_PIPE, PHRASE, SCALA_FILE, attach, every_pipe, slots, table
 
 PLAYED = b"".join(PHRASE).hex(" ").upper()
 SAME_BYTES = ("HUMANIZE", "THIN", "NOECHO")  # they leave the bytes of the phrase as they are
-# One needs a file on the drive, and a Pico has no room for the other beside the code that makes a change.
-BY_FILE = ("TUNING", "CONVERT")
+# A Pico has room for these in its settings file, but not for all of them beside the code that makes a change.
+BY_FILE = [name for name in EACH_PIPE if IDS[name] > IDS["ARP"]]
 UP = ["NOTECHG up 1"]
 VIRTUALS_TO_JACK2 = "".join(table(f"virtual{number}", to=["jack2"], slot=number) for number in range(1, 9))
 

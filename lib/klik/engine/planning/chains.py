@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_IN_A_CHAIN = const(64)  # pipes
 _MOST_IN_A_SCENE = const(256)  # each copy that LOOPBCK sends round may need a chain of its own
+_WORDING = ("klik.plugins.wording", "klik.plugins.toolkit_words", "klik.plugins.number_words")
 
 
 class ChainBuilder:
@@ -129,6 +130,8 @@ def _entry_of(catalog: "Catalog", slot: int, written: "PipeEntry") -> "Entry | N
             return None
         values = pipe.values_of(written[1])
         pipe.say_remark(written[1])
+        for module in _WORDING if isinstance(written[1], str) and not memory.ROOMY else ():
+            memory.unload(module)  # building the slot needs its room
         return pipe, values, None
     except Mistake as mistake:  # saved values may be older than the pipe's file
         console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))

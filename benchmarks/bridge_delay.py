@@ -18,8 +18,6 @@ from typing import Any
 from unittest.mock import patch
 
 import rtmidi
-from klik.node import Node
-from klik.ports.panel import Panel
 
 from circuitklik.bridge.boards import Board
 from circuitklik.bridge.bridge import Bridge
@@ -29,6 +27,7 @@ from klik.drivers.link.frames import FrameWriter
 from klik.drivers.link.link import frames_per_pass
 from klik.drivers.link.stream import BURST, PortStream
 from klik.engine.ports.fast_path import BUFFER
+from klik.engine.ports.port import Ports
 
 NOTES = 1000
 NOTE = b"\x80\x3c\x00"
@@ -52,12 +51,11 @@ class IdealBoard:
         self.terminal, far_end = os.openpty()
         tty.setraw(far_end)
         self.path = os.ttyname(far_end)
-        panel = Panel(3)
-        ports = [panel.add(cable, patient=True) for cable in (1, 2, 3)]
+        all_ports = Ports([], 3)
+        ports = [all_ports.add(cable, can_wait=True) for cable in (1, 2, 3)]
         self.port = ports[0]
-        self.port.inlet.plans = [Node()] * 17
         self.link = Answerer(
-            [PortStream(each.inlet, each.outlet, BUFFER) for each in ports], range(1, 4), 0, bool
+            [PortStream(each.input, each.output, BUFFER) for each in ports], range(1, 4), 0, bool
         )
         self.read_at = self.written_at = 0.0
         self._writer = FrameWriter(frames_per_pass(3), self._write)
@@ -104,7 +102,7 @@ def to_the_board(board: IdealBoard) -> list[float]:
     for count in range(NOTES):
         board.rest()
         player.send_message(NOTE)
-        board.serve_until(lambda count=count: min(board.port.inlet.messages, len(seen)) > count)
+        board.serve_until(lambda count=count: min(board.port.input.heard // 3, len(seen)) > count)
         delays.append(board.read_at - seen[count])
     return delays
 
@@ -113,7 +111,7 @@ def from_the_board(board: IdealBoard, stamps: Connection) -> list[float]:
     delays = []
     for _ in range(NOTES):
         board.rest()
-        board.port.outlet.put(*NOTE)
+        board.port.output.put(*NOTE)
         board.answer()
         delays.append(stamps.recv() - board.written_at)
     return delays

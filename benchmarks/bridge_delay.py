@@ -21,7 +21,8 @@ import rtmidi
 
 from circuitklik.bridge.boards import Board
 from circuitklik.bridge.bridge import Bridge
-from circuitklik.midi.system_ports import BackendName, SystemPort, SystemPorts
+from circuitklik.midi.backend import BackendName
+from circuitklik.midi.system_ports import SystemPort, SystemPorts
 from klik.drivers.link.answerer import Answerer
 from klik.drivers.link.frames import FrameWriter
 from klik.drivers.link.link import frames_per_pass
@@ -55,7 +56,10 @@ class IdealBoard:
         ports = [all_ports.add(cable, can_wait=True) for cable in (1, 2, 3)]
         self.port = ports[0]
         self.link = Answerer(
-            [PortStream(each.input, each.output, BUFFER) for each in ports], range(1, 4), 0, bool
+            [PortStream(each.input, each.output, BUFFER) for each in ports],
+            range(1, 4),
+            0,
+            lambda present: None,
         )
         self.read_at = self.written_at = 0.0
         self._writer = FrameWriter(frames_per_pass(3), self._write)
@@ -98,12 +102,12 @@ def to_the_board(board: IdealBoard) -> list[float]:
     seen: list[float] = []
     witness.set_callback(lambda *_: seen.append(time.monotonic()))
     time.sleep(0.1)
-    delays = []
-    for count in range(NOTES):
+    delays: list[float] = []
+    for _ in range(NOTES):
         board.rest()
         player.send_message(NOTE)
-        board.serve_until(lambda count=count: min(board.port.input.heard // 3, len(seen)) > count)
-        delays.append(board.read_at - seen[count])
+        board.serve_until(lambda: min(board.port.input.heard // 3, len(seen)) > len(delays))
+        delays.append(board.read_at - seen[len(delays)])
     return delays
 
 

@@ -32,7 +32,7 @@ class Host:
         self.pico = pico
         self.link = Link()
         self.left_us: dict[tuple[str, bytes], float] = {}
-        self._jack_bytes = defaultdict(list)
+        self._jack_bytes: dict[str, list[tuple[float, int]]] = defaultdict(list)
 
     def step(self, duration_us: float = STEP_US) -> None:
         if frames := self.link.outgoing(self.pico.us / 1000):

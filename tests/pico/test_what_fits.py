@@ -2,13 +2,17 @@
 
 import pytest
 
-from picorig.firmware import check_console
+from circuitklik.pipes.catalog import DesktopCatalog
+from circuitklik.settings.file import read_settings
+from circuitklik.settings.room import pico_shortfall
+from picorig.firmware import NO_ROOM, check_console
 from picorig.settings import (
     EACH_PIPE,
     EIGHT_PIPES,
     FULL_SLOTS,
     attach,
     every_pipe,
+    scenes,
     separate_ports,
     six_jacks,
     slots,
@@ -45,10 +49,10 @@ def test_a_full_slot_beside_the_bridge(make_board):
     assert board.send("jack2", PLAYED) == {"cable2": THROUGH_EIGHT_PIPES}
 
 
-def test_six_jacks_and_sixteen_cables_of_a_bridge(make_board):
-    board = make_board(table("usb", cables=16) + six_jacks() + table("cable16", to=["jack6"]))
+def test_six_jacks_and_ten_cables_of_a_bridge(make_board):
+    board = make_board(table("usb", cables=10) + six_jacks() + table("cable10", to=["jack6"]))
     check_console(board.take_console())
-    assert board.send("cable16", PLAYED) == {"jack6": PLAYED}
+    assert board.send("cable10", PLAYED) == {"jack6": PLAYED}
 
 
 def test_a_master_of_twelve_jacks(make_board):
@@ -63,6 +67,25 @@ def test_eight_different_pipes_added_in_the_menu(unbridged_board):
         listed = board.console(f"add {words}\r")
     assert [line.split()[1] for line in listed.splitlines()[-9:-1]] == [words.split()[0] for words in pipes]
     assert board.send("jack2", "90 3C 40") == {"cable1": "90 3E 45"}
+
+
+@pytest.mark.usefixtures("pico_only")
+@pytest.mark.parametrize(
+    ("settings", "fits"),
+    [
+        (FULL_SLOTS, True),
+        (separate_ports(16), True),
+        (every_pipe(), False),
+        (scenes(8, ["NOTECHG up 1"]), False),
+    ],
+    ids=["full slots", "sixteen ports", "every pipe", "scenes with a pipe"],
+)
+def test_the_desktop_foretells_what_fits_and_the_rest_plays_on(make_board, tmp_path, settings, fits):
+    (tmp_path / "settings.toml").write_text(settings)
+    shortfall = pico_shortfall(read_settings(tmp_path / "settings.toml", DesktopCatalog()))
+    board = make_board(settings, bridge=False)
+    assert (shortfall is None, not NO_ROOM.search(board.take_console())) == (fits, fits)
+    assert "cable1" in board.send("jack1", PLAYED)
 
 
 @pytest.mark.usefixtures("pico_2_only")

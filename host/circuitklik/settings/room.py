@@ -1,7 +1,7 @@
 """Tells beforehand whether settings will fit a Pico's heap. A Pico 2 holds all that can be set.
 
 It is an estimate. The figures are KB, from the free heap of the emulated Pico as `klik install` sets it up,
-and tests/pico/test_what_fits.py holds them against it.
+and tests/pico/test_what_fits.py holds the verdict against it.
 """
 
 from collections import Counter
@@ -10,25 +10,26 @@ from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings.model import Settings
 from klik.settings.schema import numbers_of
 
-_FREE_AT_FACTORY = 72.0
-_TO_PLAN_ROUTES = 16.0
-_TO_PLAN_SLOTS = 25.0
+_FREE_AT_FACTORY = 70.0
+_TO_PLAN_ROUTES = 14.0
+_TO_PLAN_SLOTS = 20.5
 _DISPATCHER = 13.0
-_ANY_PIPES = 11.0
+_ANY_PIPES = 12.5
 _PIPE_FILE = 1.2
-_PLAYING_PIPES = 11.0
+_PLAYING_PIPES = 5.5
 _CHAIN = 0.5
-_BUILT_PIPE = 0.14
-_CLOCKS = 5.0
+_BUILT_PIPE = 0.155
+_CLOCKS = 5.5
 _THRU = 1.5
-_LIVE = 8.0
+_JACK = 5.3
+_BUS = 6.5
+_REMOTE_JACK = 2.4
+_SEPARATE_PORT = 2.0
+# These are reckoned from the size of their code.
+_LIVE = 22.0
 _SCENE = 0.5
 _CONTROL = 0.4
-_JACK = 3.8
-_BUS = 12.0
-_REMOTE_JACK = 3.2
-_HOST_PORT = 22.0
-_SEPARATE_PORT = 2.2
+_HOST_PORT = 15.0
 
 
 def pico_shortfall(settings: Settings) -> str | None:

@@ -23,7 +23,9 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
         memory.make_room()
         catalog.failures = dict.fromkeys(catalog.names(), "not enough memory")
         catalog.keep_only(set())
-        console.say("There is not enough memory for the slots: routing without them.")
+        left_out = "the slots, scenes and controls" if device.settings.plays_live() else "the slots"
+        device.settings.has_room_for_live = False
+        console.say("There is not enough memory for %s: routing without them." % left_out)
         yield from _follow(device, [""])
     catalog.keep_only(device.router.plan.pipe_names())
     if after_a_crash:
@@ -36,9 +38,9 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
 
 def change(device: "Device", values: "dict[str, Any]", save: bool = True) -> "Task":
     """Put new values in force: all of them, or with a Mistake none."""
-    yield from memory.preload("FOR_CHANGES")
     changes = dict(device.settings.changes)
     try:
+        yield from memory.before_a_change()
         saver = memory.with_room(device.saver)
         for key, value in values.items():
             for entry in value if key.endswith(".pipes") else ():
@@ -78,6 +80,9 @@ def adopt(device: "Device", changes: "dict[str, Any]") -> "Task":
         raise _no_memory()
     finally:
         device.catalog.keep_only(router.plan.pipe_names())
+    if router.dispatcher:
+        yield
+        memory.make_room("klik.settings.factory", "klik.device.changes")  # the planning has been done
     if any(key.startswith("usb.") for key in keys):
         yield
         device.board.check_usb(settings)

@@ -25,13 +25,14 @@ if TYPE_CHECKING:
 _ROOMY = const(250_000)  # at the start
 _SHORT = const(36_000)
 _TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
-_BESIDE_REMOTE_PORTS = const(10_000)  # for a second set of routes; half may lie in pieces too small to use
+_BESIDE_REMOTE_PORTS = const(14_000)  # for a second set of routes, and the code that plans them
 _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
 
 _MANY_SLOTS = const(6)
 
 _claimed: list[list[int]] = []
+_has_changed = False
 
 
 def _unused() -> int:
@@ -55,9 +56,10 @@ def load(name: str) -> "Any":
 
 
 def load_once(name: str) -> "Any":
-    """A module that a Pico lets go of as soon as its caller does."""
+    """A module that a Pico lets go of as soon as its caller does, unless it was loaded before."""
+    stays = ROOMY or name in sys.modules
     module = load(name)
-    if not ROOMY:
+    if not stays:
         unload(name)
     return module
 
@@ -69,6 +71,14 @@ def preload(group: str) -> "Task":
             yield
             load(name)
             yield
+
+
+def before_a_change() -> "Task":
+    global _has_changed
+    if not (ROOMY or _has_changed) and hasattr(gc, "mem_free"):
+        _has_changed = True
+        with_room(load_once("klik.memory.name_table").grow)
+    yield from preload("FOR_CHANGES")
 
 
 def unload(name: str) -> None:

@@ -6,6 +6,9 @@ as long as one that comes alone.
 
 AT_START = (
     "klik.engine.dispatch.dispatcher",
+    "klik.engine.planning.chains",
+    "klik.engine.planning.slot_routes",
+    "klik.engine.planning.tables",
     "klik.plugins.declaration",
     "klik.plugins.files",
 )
@@ -25,16 +28,13 @@ FOR_CHANGES = (
     "klik.device.saver",
     "klik.settings.packing",
     "klik.settings.log",
-    "klik.engine.slots.chain",
-    "klik.engine.planning.slot",
-    "klik.engine.planning.chains",
-    "klik.engine.planning.slot_routes",
-    "klik.engine.planning.tables",
+    "klik.settings.flash",
     "klik.engine.slots.context",
     "klik.engine.dispatch.schedule",
     "klik.engine.slots.playing_pipe",
     "klik.engine.clocks.pulse",
     "klik.engine.clocks.clocks",
+    "klik.engine.clocks.time_code",
     "klik.engine.thru",
 )
 

@@ -40,8 +40,6 @@ def _prompt(shell: Shell) -> "Page":
 
 
 def _page(shell: Shell, key: str) -> "Page":
-    memory.load("klik.menu.pages")
-    yield None
     page = memory.load_once("klik.menu.pages").page_of(key)
     yield None
     if page:

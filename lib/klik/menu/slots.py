@@ -1,15 +1,16 @@
 """The page that shows and edits the slots."""
 
+from klik import memory
 from klik.menu.ask import number_of, refusal, within
 from klik.menu.changes import change
-from klik.menu.parameters import edited, explain, new_pipe
 from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.plugins.wording import show
 from klik.settings.schema import NUMBERED
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from klik.menu.shell import Page, Shell
 
 _ACTIONS = "add, insert N, edit N, remove N, bypass N or clear"
@@ -30,7 +31,7 @@ def slots(shell: "Shell", key: str) -> "Page":
     while words := (yield (_ACTIONS + ": ",)).lower().split():
         try:
             if words[0][0] == "?":
-                yield from explain(shell, " ".join(words))
+                yield from _parameters().explain(shell, " ".join(words))
                 continue
             pipes = yield from _act(shell, key, words[0], words[1:])
             yield from change(shell, {key: tuple(pipes)})
@@ -44,7 +45,7 @@ def _show(shell: "Shell", key: str) -> "Page":
     pipes = shell.settings.get(key)
     for at, (name, values, bypassed) in enumerate(pipes):
         pipe = shell.device.catalog.load(name)
-        words = show(pipe, values) if pipe else values
+        words = memory.load("klik.plugins.wording").show(pipe, values) if pipe else values
         if isinstance(words, bytes):
             words = "raw %02X %02X %02X %02X" % tuple(words)
         yield "  %d %s%s %s%s" % (
@@ -63,7 +64,7 @@ def _act(shell: "Shell", key: str, action: str, words: list[str]) -> "Page":
     pipes = list(shell.settings.get(key))
     if "add".startswith(action) or "insert".startswith(action):
         at = len(pipes) if action[0] == "a" else within(words.pop(0) if words else "", len(pipes) + 1) - 1
-        if entry := (yield from new_pipe(shell, " ".join(words))):
+        if entry := (yield from _parameters().new_pipe(shell, " ".join(words))):
             pipes.insert(at, entry)
     elif "clear".startswith(action) and not words:
         pipes.clear()
@@ -74,9 +75,14 @@ def _act(shell: "Shell", key: str, action: str, words: list[str]) -> "Page":
     else:
         at = within(" ".join(words), len(pipes)) - 1
         if action[0] == "e":
-            pipes[at] = (yield from edited(shell, pipes[at])) or pipes[at]
+            pipes[at] = (yield from _parameters().edited(shell, pipes[at])) or pipes[at]
         elif action[0] == "r":
             del pipes[at]
         else:
             pipes[at] = pipes[at][:2] + (not pipes[at][2],)
     return pipes
+
+
+def _parameters() -> "Any":
+    """Asked for each time, so that it can be unloaded while the change is planned."""
+    return memory.load("klik.menu.parameters")

@@ -20,16 +20,25 @@ def run(path: str) -> "dict[str, Any]":
     Compiling stops MIDI for long. So `klik install` leaves a compiled copy of each pipe, named after the
     checksum of its source, which serves until the file is edited.
     """
-    name, data = path.rpartition("/")[2][:-3].lower(), _read(path)
-    copy = "klik.compiled.%s_%08x" % (name, crc32(data))
+    name = path.rpartition("/")[2][:-3].lower()
+    copy = "klik.compiled.%s_%08x" % (name, _checksum(path))
     try:
         names: dict[str, Any] = __import__(copy, None, None, ("ID",)).__dict__
     except ImportError:
         names = {"__name__": name}
-        exec(compile(_as_utf_8(data), path, "exec"), names)
+        exec(compile(source_of(path), path, "exec"), names)
     finally:
         memory.unload(copy)
     return names
+
+
+def _checksum(path: str) -> int:
+    """It reads in pieces, as a Pico's heap may have no gap for the whole file."""
+    checksum = 0
+    with open(path, "rb") as file:
+        while piece := file.read(127):
+            checksum = crc32(piece, checksum)
+    return checksum
 
 
 def _read(path: str) -> bytes:

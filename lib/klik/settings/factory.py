@@ -19,7 +19,9 @@ _USB_IDS = {
     "raspberry_pi_pico2": (0x2E8A, 0x000B),
 }
 
-_FOR_ROUTES = (".to", ".slot", ".pipes", ".fold", ".filter", ".enabled", ".run", ".mtc", ".from")
+_FOR_ROUTES = (
+    ".to .slot .pipes .fold .filter .enabled .run .mtc .from .id .in .out .jacks .cables .idle_seconds"
+)
 
 _known: "dict[str, Any]" = {}  # by pattern
 _last = "", ("", 0)  # the key that `pattern_of` was last asked for, and the answer
@@ -50,8 +52,8 @@ def value_of(key: str, board_id: str, schema: "Callable[[], dict[str, Any]]") ->
     if key in ("usb.vid", "usb.pid") and board_id in _USB_IDS:
         return _USB_IDS[board_id][key == "usb.pid"]
     if pattern not in _known:
-        table = schema()
+        table, endings = schema(), tuple(_FOR_ROUTES.split())
         for each in (pattern,) if _known else table:
-            if each == pattern or each.endswith(_FOR_ROUTES):
+            if each == pattern or each.endswith(endings):
                 _known[each] = table[each][2]
     return _known[pattern]

@@ -27,6 +27,7 @@ class Settings:
         self.marks: dict[int, int] = {}  # for each key in the file, by address: see `packing.mark_in_file`
         self.file_is_sound = False  # so a key that was not found is truly not there
         self.mistakes: list[str] = []
+        self.has_room_for_live = True  # else scenes and controls are left out
         self.count_ports()
 
     def copy(self) -> "Settings":
@@ -46,7 +47,7 @@ class Settings:
         return list(self.file) + list(self.changes)
 
     def scenes(self) -> list[int]:
-        return sorted(set(self.overlays) | {1})
+        return sorted(set(self.overlays) | {1}) if self.has_room_for_live else [1]
 
     def in_scene(self, scene: int) -> "Settings":
         if not self.overlays.get(scene):
@@ -57,7 +58,8 @@ class Settings:
 
     def plays_live(self) -> bool:
         """Whether there are scenes or controls."""
-        return bool(self.overlays) or any(key.startswith(("scene", "control")) for key in self.given_keys())
+        has_keys = any(key.startswith(("scene", "control")) for key in self.given_keys())
+        return self.has_room_for_live and (has_keys or bool(self.overlays))
 
     def in_file(self, key: str) -> "Any":
         return self.file[key] if key in self.file else self.factory(key)
@@ -123,4 +125,4 @@ class Settings:
 
 
 def _schema() -> "Any":
-    return memory.load("klik.settings.schema").SETTINGS
+    return memory.load_once("klik.settings.schema").SETTINGS

@@ -3,12 +3,14 @@
 import pytest
 
 from helpers.command_line import klik
-from picorig.settings import every_pipe
+from picorig.settings import FULL_SLOTS, separate_ports
+
+TOO_MUCH = FULL_SLOTS + separate_ports(16)
 
 
 @pytest.mark.parametrize(
     ("board", "settings", "warns"),
-    [("pico", every_pipe(), True), ("pico2", every_pipe(), False), ("pico", "", False)],
+    [("pico", TOO_MUCH, True), ("pico2", TOO_MUCH, False), ("pico", "", False)],
     ids=["too much", "on a Pico 2", "factory"],
 )
 def test_check_warns_on_a_picos_drive_alone(tmp_path, board, settings, warns):

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from circuitklik.bridge.link import Link
 from picorig.firmware import IN_PINS, boot, fill_drive
 from picorig.messages import arrivals
-from picorig.pico import Pico
+from picorig.pico import Pico, Timed
 
 STEP_US = 125  # the host's polling of USB
 LOAD_US = 500_000
@@ -32,7 +32,7 @@ class Host:
         self.pico = pico
         self.link = Link()
         self.left_us: dict[tuple[str, bytes], float] = {}
-        self._jack_bytes: dict[str, list[tuple[float, int]]] = defaultdict(list)
+        self._jack_bytes: dict[int, list[Timed]] = defaultdict(list)
 
     def step(self, duration_us: float = STEP_US) -> None:
         if frames := self.link.outgoing(self.pico.us / 1000):

@@ -24,7 +24,7 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
         catalog.failures = dict.fromkeys(catalog.names(), "not enough memory")
         catalog.keep_only(set())
         left_out = "the slots, scenes and controls" if device.settings.plays_live() else "the slots"
-        device.settings.has_room_for_live = False
+        device.settings.has_room = False
         console.say("There is not enough memory for %s: routing without them." % left_out)
         yield from _follow(device, [""])
     catalog.keep_only(device.router.plan.pipe_names())

@@ -28,11 +28,13 @@ _TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
 _BESIDE_REMOTE_PORTS = const(14_000)  # for a second set of routes, and the code that plans them
 _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
+_GAP = const(1600)  # the largest piece that loading a module needs
 
 _MANY_SLOTS = const(6)
 
 _claimed: list[list[int]] = []
 _has_changed = False
+_gaps: list[bytearray] = []  # held while a change makes what stays, so that code can be loaded after it
 
 
 def _unused() -> int:
@@ -78,6 +80,12 @@ def before_a_change() -> "Task":
     if not (ROOMY or _has_changed) and hasattr(gc, "mem_free"):
         _has_changed = True
         with_room(load_once("klik.memory.name_table").grow)
+    if _has_changed and not _gaps:
+        try:
+            for _ in range(2):
+                _gaps.append(bytearray(_GAP))
+        except MemoryError:
+            pass
     yield from preload("FOR_CHANGES")
 
 
@@ -115,7 +123,7 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
     try:
         return work(*arguments)
     except MemoryError:
-        pass
+        _gaps.clear()
     make_room()
     return work(*arguments)
 
@@ -134,6 +142,7 @@ def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
                 raise
         finally:
             running.clear()
+            _gaps.clear()
         make_room()
         yield
 

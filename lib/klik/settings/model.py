@@ -27,7 +27,7 @@ class Settings:
         self.marks: dict[int, int] = {}  # for each key in the file, by address: see `packing.mark_in_file`
         self.file_is_sound = False  # so a key that was not found is truly not there
         self.mistakes: list[str] = []
-        self.has_room_for_live = True  # else scenes and controls are left out
+        self.has_room = True  # else slots, scenes and controls are left out
         self.count_ports()
 
     def copy(self) -> "Settings":
@@ -47,7 +47,7 @@ class Settings:
         return list(self.file) + list(self.changes)
 
     def scenes(self) -> list[int]:
-        return sorted(set(self.overlays) | {1}) if self.has_room_for_live else [1]
+        return sorted(set(self.overlays) | {1}) if self.has_room else [1]
 
     def in_scene(self, scene: int) -> "Settings":
         if not self.overlays.get(scene):
@@ -59,7 +59,7 @@ class Settings:
     def plays_live(self) -> bool:
         """Whether there are scenes or controls."""
         has_keys = any(key.startswith(("scene", "control")) for key in self.given_keys())
-        return self.has_room_for_live and (has_keys or bool(self.overlays))
+        return self.has_room and (has_keys or bool(self.overlays))
 
     def in_file(self, key: str) -> "Any":
         return self.file[key] if key in self.file else self.factory(key)
@@ -115,7 +115,7 @@ class Settings:
         """Whether an input may pass pipes or the channel map."""
         keys = self.given_keys() + [key for overlay in self.overlays.values() for key in overlay]
         has_pipes = any(key.endswith(".pipes") for key in keys) and any(key.endswith(".slot") for key in keys)
-        return has_pipes or any(key.startswith("channel") for key in keys)
+        return self.has_room and (has_pipes or any(key.startswith("channel") for key in keys))
 
     def pipe_names(self) -> set[str]:
         return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}

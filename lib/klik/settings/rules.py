@@ -1,7 +1,6 @@
 """The rules for a new value that depend on other settings, or on the pipes."""
 
 from klik.midi.port_names import JACK, port_name
-from klik.settings.fields import field_of
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
@@ -16,6 +15,8 @@ def note_change(settings: "Settings", changes: "dict[str, Any]", key: str, value
     if value == settings.in_file(key):
         changes.pop(key, None)
     elif value != settings.get(key):
+        from klik.settings.fields import field_of  # large, and `checked` alone has no need of it
+
         field = field_of(key)
         changes[key] = checked(settings, key, field.read(field.plain(value)))
 

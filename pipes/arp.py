@@ -1,10 +1,11 @@
 """Play the held notes one after another, in time with the MIDI clock that reaches this slot.
 
-With no clock it is silent. To use a clock of CircuitKlik's own, put it on that clock's virtual port
-and route the keyboard there. Start begins the pattern again; Stop ends the note that is sounding.
-After Song Position or Continue, it comes back in on the song's grid.
-It holds up to 16 keys, and the gate is a share of the step, to the nearest clock. Swing is the share of two
-steps that the first takes, also to the nearest clock: 50 is straight, and 67 a shuffle.
+With no clock it is silent. To use one of CircuitKlik's own clocks, give this slot to that clock's
+virtual port, and route the keyboard there. Start begins the pattern again, and Stop ends the note that is
+sounding. After Song Position or Continue, it comes back in on the song's beat.
+
+It holds up to 16 keys. The gate is how much of a step each note lasts. Swing is how much of two steps the
+first takes: 50 is straight, and 67 is a shuffle. Both are rounded to the nearest MIDI clock.
 
 Example: `ARP up-down 1/8 2` runs up and down two octaves in eighth notes.
 """

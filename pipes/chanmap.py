@@ -1,7 +1,8 @@
 """Move a channel to another, rotate all channels, or give a channel the routes of another input.
 
-That input is of the same type as this one: on a jack, port 10 4 sends channel 10 where jack4 goes.
-Rotation goes round, from 16 to 1.
+The values `rotate 4` move channel 1 to 5, 2 to 6 and so on, round to 16, which becomes 4.
+In a jack's slot, `port 10 4` sends channel 10 wherever jack4 is routed. In a cable's slot,
+the 4 means cable4.
 
 Example: `CHANMAP map any 10` sends everything on channel 10.
 """

@@ -1,6 +1,6 @@
 """Divide MIDI clock: pass the first of every so many, counted from the start of the song.
 
-It follows Song Position and Continue, so it comes back in on the song's grid.
+It follows Song Position and Continue, so it comes back in on the song's beat.
 
 Example: `CLKDIVD 2` runs a sequencer at half the tempo.
 """

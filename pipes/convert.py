@@ -1,9 +1,12 @@
 """Turn one kind of message into another, on the same channel, in place of the original.
 
-Bend gives its top seven bits, and takes 64 as its centre. A note gives its velocity, and 0 when it is
-released. Into a note, a value from 64 up presses it once, at that velocity, and a lower one releases it.
-Start, Stop and Continue are likewise sent once for each press, and for every key and program change.
-Poly pressure goes to each key that is down on the channel. In a sysex, vv stands for the value.
+Here `pressure` is channel aftertouch, and `poly-pressure` is polyphonic aftertouch, which is sent to each key
+that is down on the channel. Pitch bend counts as 0 to 127, with its centre at 64. In a sysex, vv stands for
+the value.
+
+A note on gives its velocity as the value, and a note off gives 0. When the result is a note, a value from
+64 up sends one note on at that velocity, and a lower value sends the note off. Start, Stop and Continue are
+sent once each time that the value rises to 64 or more, and for every note on and program change.
 
 Example: `CONVERT pressure to cc 74` makes aftertouch open a filter.
 """

@@ -1,8 +1,10 @@
 """Send messages late, by a time or by MIDI clocks. Sysex is never delayed.
 
-It delays everything, only what has a channel, only notes, or only clock with Start, Stop and Song Position.
-A note length counts the clock that reaches this slot. Stop sends all that waits for clocks, and so does
-0.75 s with no clock; from then until the clock is back, lengths count at 120 bpm.
+Choose what is delayed: `all`, `voice` for the messages that have a channel, `notes`, or `clock`, which
+includes Start, Stop and Song Position.
+
+A note length such as 1/8 counts the MIDI clock that reaches this slot. When Stop comes, or no clock comes for
+0.75 s, all that is waiting is sent. Until the clock is back, note lengths then count at 120 bpm.
 
 Example: `DELAY 12 ms clock` holds a drum machine back to where a slower one plays.
 """

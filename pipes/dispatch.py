@@ -1,7 +1,7 @@
 """Give each new note the next free channel, in rotation, so that several mono synths play as one.
 
 With no channel free, the oldest note is ended for it. A key that is struck again keeps its channel.
-Pedals, wheels, pressure and program changes go to all the channels.
+Pedals, wheels, aftertouch and program changes go to all the channels.
 
 Example: `DISPATCH 1 4` plays a chord of four on channels 1 to 4.
 """

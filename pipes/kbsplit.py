@@ -1,6 +1,7 @@
 """Split the keyboard: notes from the split note up move to another channel, and may be transposed.
 
 Controllers, the sustain pedal among them, stay on the channel that they came on.
+For a pedal that reaches both sounds, start from the keyboard-split recipe.
 
 Example: `KBSPLIT C4 2 down 12` plays channel 2 from middle C up, an octave lower.
 """

@@ -1,7 +1,7 @@
 """Make every note last the same time, whenever its key goes up. A note that is struck again starts anew.
 
-A note length counts the MIDI clock that reaches this slot. Stop ends the notes, and so does 0.75 s with no
-clock; from then until the clock is back, lengths count at 120 bpm.
+A note length such as 1/8 counts the MIDI clock that reaches this slot. When Stop comes, or no clock comes for
+0.75 s, the notes end. Until the clock is back, note lengths then count at 120 bpm.
 
 Example: `LENGTH 250 ms` gives the short triggers of drum pads time to sound on a synth.
 """

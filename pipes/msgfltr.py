@@ -1,7 +1,12 @@
 """Keep, drop or select messages by type, status or channel.
 
-Select lets only the matching messages through the rest of the slot; the others go straight to the
-routes. By channel, system messages always carry on.
+`include` keeps only the messages that match, and `exclude` drops them. `select` drops nothing: the messages
+that match go on through the rest of the slot, and the others skip it and go straight to the outputs.
+
+Of the types, `voice` is every message that has a channel. `common` is time code, Song Position, Song Select
+and Tune Request. `realtime` is clock, Start, Continue, Stop, Active Sensing and Reset. A filter by status can
+name two kinds, where `pressure` is channel aftertouch and `poly-pressure` is polyphonic aftertouch. A filter
+by channel lets the messages that have no channel pass.
 
 Example: `MSGFLTR status exclude program` drops program changes.
 """

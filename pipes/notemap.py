@@ -1,5 +1,7 @@
 """Turn notes into other notes, or drop them. Notes that are not listed pass.
 
+Write a note as its name or its number: C2 and 36 are the same. Notes on every channel are mapped.
+
 Example: `NOTEMAP C2=D2 38=40 F#2=none` moves two drum pads to other sounds, and mutes a third.
 """
 

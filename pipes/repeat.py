@@ -1,6 +1,6 @@
 """Strike the held notes again and again. A key sounds at once, and then with the others at each step.
 
-A note length follows the MIDI clock that reaches this slot, on the song's grid, and with no clock nothing
+A note length follows the MIDI clock that reaches this slot, on the song's beat, and with no clock nothing
 is repeated. A time in ms runs from the first key. It holds up to 16 keys.
 
 Example: `REPEAT 1/16` turns a held drum pad into a roll.

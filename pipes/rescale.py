@@ -2,6 +2,7 @@
 
 To limit and nothing more, give the same range twice. Bend and a pair of controllers have 14 bits: a pair is
 a controller from 0 to 31, with its fine part 32 above it. A velocity stays within 1 to 127.
+Here `pressure` is channel aftertouch, and `poly-pressure` is polyphonic aftertouch.
 
 Example: `RESCALE bend -8192 8191 -4096 4095` halves the range of the pitch wheel.
 """

@@ -1,7 +1,8 @@
-"""Thin out dense controllers, channel pressure and bend: each sends at most once in so many ms.
+"""Thin out dense controllers, aftertouch and bend: each sends at most once in so many ms.
 
+Polyphonic aftertouch is left as it is.
 The last value always arrives. Pedals, Bank Select, RPN, NRPN, the channel mode messages, and a wheel or
-pressure that comes to rest are never held back.
+aftertouch that comes to rest are never held back.
 
 Example: `THIN 20` keeps a breath controller from choking an old synth.
 """

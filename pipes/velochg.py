@@ -1,6 +1,6 @@
 """Keep or drop notes by velocity, or fix, raise, lower or halve it.
 
-A new velocity is kept within 1 to 127, and releases pass unchanged.
+A new velocity is kept within 1 to 127, and note offs pass unchanged.
 
 Example: `VELOCHG fixed 100` plays every note at velocity 100.
 """

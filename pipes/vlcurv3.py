@@ -1,7 +1,7 @@
 """One of six ready velocity curves.
 
-Hard suits a heavy hand. Medium and compress even out the middle. The two low curves keep all but the
-hardest playing quiet. Ends-cut is gentle in the middle and steep at both ends.
+`hard` suits a heavy hand. `medium` and `compress` even out the middle. `low-1` and `low-2` keep all but the
+hardest playing quiet. `ends-cut` is gentle in the middle and steep at both ends.
 
 Example: `VLCURV3 compress` evens out the dynamics.
 """

@@ -1,6 +1,6 @@
 """Split by velocity: notes struck at least this hard move to another channel, and may change velocity.
 
-A note's release and pressure follow it there.
+The note off and the note's own aftertouch follow it there.
 
 Example: `VLSPLIT 100 2` sends hard notes to channel 2.
 """

@@ -1,6 +1,7 @@
 """What a pipe declares about itself, put into words."""
 
 import inspect
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -26,13 +27,20 @@ def usage(pipe: Pipe) -> list[str]:
 
 
 def parameters(pipe: Pipe) -> list[tuple[str, str, str, str]]:
-    """Each parameter's name, its values in words and as a byte, and its default."""
-    rows = (
-        (each.name, describe(each), _bytes(each), _default(each))
-        for form in _forms(pipe.parameters())
-        for each in form.parameters
-    )
-    return list(dict.fromkeys(rows))
+    """Each parameter's name, its values in words and as a byte, and its default.
+
+    Where modes give one name different values, the name is followed by the modes that each row is for.
+    """
+    modes: dict[tuple[str, str, str, str], dict[str, None]] = {}
+    for form in _forms(pipe.parameters()):
+        for each in form.parameters:
+            row = each.name, describe(each), _bytes(each), _default(each)
+            modes.setdefault(row, {})[form.words[0]] = None
+    rows_of = Counter(row[0] for row in modes)
+    return [
+        (f"{row[0]} ({', '.join(words)})" if rows_of[row[0]] > 1 else row[0], *row[1:])
+        for row, words in modes.items()
+    ]
 
 
 def byte_forms(pipe: Pipe) -> Iterator[list[str]]:

@@ -23,18 +23,34 @@ _INTRODUCTION = """\
 
 # Pipes
 
-A pipe changes the messages that pass through a slot. In [settings.toml](settings.md) it is its name followed
-by its values:
+A [pipe](concepts.md#pipes-and-slots) changes the messages that come in at an input. In
+[settings.toml](settings.md#slots) you write it as its name and its values, in the list of a slot. These lines
+play the keyboard on jack1 an octave up, with even dynamics:
 
 ```toml
+[jack1]
+slot = 1
+
 [slot1]
-pipes = ["KBSPLIT C4 2", "NOTECHG up 12", "bypass VLCURV3 hard", "LENGTH 1/8"]
+pipes = ["NOTECHG up 12", "VLCURV3 compress"]
 ```
 
-Below, `<name>` stands for a value, and what is in `[ ]` may be left out at the end. Channels and programs
-count from 1, and middle C is C4. A pipe that plays in time hears only the clock that comes in at its slot's
-own input. `klik pipes` prints the same list, with [your own pipes](write-a-pipe.md). If you know a Midihub,
-see [what to use for each of its pipes](from-midihub.md).
+Each pipe below has an example, and then the ways to write it. There, `<name>` stands for a value, and what
+is in `[ ]` may be left out at the end. Channels and programs count from 1. Middle C is C4, or note number 60.
+A pipe that plays in time needs [a clock at its own input](stage.md#an-arpeggio-with-no-computer).
+
+| To | Look at |
+|---|---|
+| Split or layer a keyboard | KBSPLIT, VLSPLIT, NOTERNG, CHANCPY, DISPATCH |
+| Change or add notes | NOTECHG, NOTEMAP, SCALE, CHORD, HARMONY, TUNING |
+| Change the touch | VLCURV3, VLCURV1, VLCURV2, VELOCHG, KEYVEL |
+| Play with time | ARP, ECHO, REPEAT, DELAY, LENGTH, LATCH, MONO, CHANCE, HUMANIZE, CLKDIVD |
+| Change controllers and programs | CCCHANG, CCSCALE, RESCALE, CONVERT, PROGMAP, LFO |
+| Change channels, or filter | CHANMAP, MSGFLTR, THIN, NOECHO |
+| Join slots and inputs | SLOTCHN, LOOPBCK |
+
+`klik pipes` prints the same descriptions, with those of [your own pipes](write-a-pipe.md).
+[Pipes as bytes](sysex-pipes.md) has them for sysex.
 """
 _BYTES_INTRODUCTION = """\
 <!-- `make docs` writes this page from the files in pipes/. Edit those. -->
@@ -74,7 +90,7 @@ def curves(pipe: Pipe) -> dict[str, list[int]]:
 
 def _page(pipes: list[Pipe]) -> Iterator[str]:
     yield from (_INTRODUCTION, "| Pipe | What it does |", "|---|---|")
-    for pipe in pipes:
+    for pipe in sorted(pipes, key=lambda pipe: pipe.name):
         summary = re.split(r"(?<=\.) ", manual.paragraphs(pipe)[0])[0]
         yield f"| [{pipe.name}](#{pipe.name.lower()}) | {_escaped(summary)} |"
     for pipe in pipes:

@@ -12,7 +12,7 @@ from klik.settings.schema import numbers_of
 
 _FREE_AT_FACTORY = 70.0
 _TO_PLAN_ROUTES = 14.0
-_TO_PLAN_SLOTS = 20.5
+_TO_PLAN_SLOTS = 22.5
 _DISPATCHER = 13.0
 _ANY_PIPES = 12.5
 _PIPE_FILE = 1.2

@@ -171,8 +171,8 @@ def remote_ports_that_fit(bus_lines: int = 0) -> int:
 
 
 def backlog_share(inputs_with_slots: int) -> float:
-    """How much of the usual room for waiting messages there is. Many slots take half of it on a Pico."""
-    return 1 if ROOMY or inputs_with_slots < _MANY_SLOTS else 0.5
+    """How much of the usual room for waiting messages there is. On a Pico, many slots take most of it."""
+    return 1 if ROOMY or inputs_with_slots < _MANY_SLOTS else 1 / 3
 
 
 def grow_heap() -> None:

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 _ROOMY = const(250_000)  # at the start
 _SHORT = const(36_000)
 _TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
-_BESIDE_REMOTE_PORTS = const(14_000)  # for a second set of routes, and the code that plans them
+_BESIDE_BUS = const(10_000)
+_BESIDE_BRIDGE = const(14_000)  # for a second set of routes, and the code that plans them
 _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
 _GAP = const(1600)  # the largest piece that loading a module needs
@@ -167,7 +168,8 @@ def require_spare() -> None:
 def remote_ports_that_fit(bus_lines: int = 0) -> int:
     """For how many more cables of the bridge or jacks of the bus there is room."""
     make_room()
-    return max(0, (_unused() - _BESIDE_REMOTE_PORTS - _PER_BUS_LINE * bus_lines) // _PER_REMOTE_PORT)
+    beside = _BESIDE_BUS + _PER_BUS_LINE * bus_lines if bus_lines else _BESIDE_BRIDGE
+    return max(0, (_unused() - beside) // _PER_REMOTE_PORT)
 
 
 def backlog_share(inputs_with_slots: int) -> float:

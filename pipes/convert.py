@@ -51,8 +51,8 @@ class _Converter:
             self._switch(channel, 0)
         self._source, self._target = source, target
 
-    def forget(self) -> None:
-        self._pressed = 0
+    def forget(self, channels: int) -> None:
+        self._pressed &= ~channels
 
     def handle(self, status: int, first: int, second: int) -> None:
         source, kind, channel = self._source, status & 0xF0, status & 15

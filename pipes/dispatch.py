@@ -36,9 +36,10 @@ class _Voices:
         self._first, self._last = first, last
         self._lowest, self._highest = min(self._lowest, first), max(self._highest, last)
 
-    def forget(self) -> None:
+    def forget(self, channels: int) -> None:
         for channel in range(16):
-            self._keys[channel] = _FREE
+            if channels >> channel & 1:
+                self._keys[channel] = _FREE
 
     def handle(self, status: int, first: int, second: int) -> None:
         if status >= 0xB0:

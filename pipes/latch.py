@@ -18,9 +18,9 @@ class _Latch:
         self._send = send
         self._down, self._sounding = KeyList(), KeyList()
 
-    def forget(self) -> None:
-        self._down.clear()
-        self._sounding.clear()
+    def forget(self, channels: int) -> None:
+        self._down.clear(channels)
+        self._sounding.clear(channels)
 
     def handle(self, status: int, note: int, velocity: int) -> None:
         channel, sounding = status & 15, self._sounding

@@ -31,10 +31,11 @@ class _Mono:
     def change(self, priority: int, is_legato: int) -> None:
         self._priority, self._is_legato = priority, is_legato
 
-    def forget(self) -> None:
-        self._keys.clear()
+    def forget(self, channels: int) -> None:
+        self._keys.clear(channels)
         for channel in range(16):
-            self._sounding[channel] = _SILENT
+            if channels >> channel & 1:
+                self._sounding[channel] = _SILENT
 
     def handle(self, status: int, note: int, velocity: int) -> None:
         channel = status & 15

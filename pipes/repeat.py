@@ -32,9 +32,9 @@ class _Repeater:
         if was_in_clocks:
             self._set_timers()
 
-    def forget(self) -> None:
-        self._down.clear()
-        self._sounding.clear()
+    def forget(self, channels: int) -> None:
+        self._down.clear(channels)
+        self._sounding.clear(channels)
 
     def handle(self, status: int, note: int, velocity: int) -> None:
         if status >= 0xA0:

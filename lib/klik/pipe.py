@@ -42,8 +42,8 @@ if TYPE_CHECKING:
         def on_change(self, change: Callable[..., None]) -> None:
             """Has `change(*values)` called when a control moves a parameter, in place of a new `build`."""
 
-        def on_silence(self, forget: Callable[[], None]) -> None:
-            """Has `forget` called when the engine ends the pipe's own notes, as on All Notes Off."""
+        def on_silence(self, forget: Callable[[int], None]) -> None:
+            """Has `forget(channels)` called, with a bit for each, when the engine ends the pipe's notes."""
 
         def leave(self) -> Send:
             """Sends a message to the routes, past all further pipes."""

@@ -2,8 +2,8 @@
 
 import pytest
 
-from helpers.patching import Synths, clear_slot
-from helpers.playing import ALL_NOTES_OFF, clocks, knob
+from helpers.patching import Synths, clear_slot, on_jack2, plugin
+from helpers.playing import ALL_NOTES_OFF, Slot, clocks, knob
 
 
 @pytest.mark.parametrize(
@@ -111,3 +111,34 @@ def test_bypassing_a_latch_ends_its_notes(slot):
     assert play.turn(127) == "80 01 00"
     play.turn(0)
     assert play("90 02 40 80 02 00") == "90 02 40"
+
+
+HOLDING = ["LATCH", "MONO", "LENGTH 500 ms", "LENGTH 1/4", "DELAY 1 ms", "HUMANIZE 0", "REPEAT 1/4"]
+
+
+@pytest.mark.parametrize("holding", HOLDING)
+@pytest.mark.parametrize("before, after", [([], []), (["CHANMAP rotate 1"], []), ([], ["LATCH"])])
+def test_all_notes_off_leaves_the_notes_of_other_channels(make_sim, before, holding, after):
+    sim, synths, moved = make_sim(settings=on_jack2(*before, holding, *after)), Synths(), len(before)
+    sim.send("jack2", "90 3C 40 91 3E 40")
+    sim.play("jack2", "B0 7B 00")
+    sim.wait(50)
+    assert sim.out() == {"cable2": f"8{moved} 3C 00 B{moved} 7B 00"}
+    sim.play("jack2", "B1 7B 00 92 40 40")
+    sim.wait(50)
+    heard = sim.messages()
+    assert heard["cable2"][0] == f"8{moved + 1} 3E 00"
+    assert synths.hear(heard) == {("cable2", 2 + moved, 0x40)}
+
+
+def test_all_notes_off_leaves_the_echoes_of_other_channels(make_sim):
+    slot = Slot(make_sim, "ECHO 20 1 50")
+    slot("90 3C 40 91 3E 40 80 3C 00 81 3E 00 B0 7B 00")
+    assert slot.wait(300) == "91 3E 20 81 3E 00"
+
+
+def test_all_notes_off_finds_what_a_holding_pipe_moved_to_a_channel_that_is_played(make_sim):
+    mover = plugin("if second:\n    send(0x91, first, second)") + "HOLDS_NOTES = True\n"
+    slot = Slot(make_sim, "MOVER", files={"pipes/mover.py": mover})
+    assert slot("91 3E 00 90 3C 40 80 3C 00") == "91 3C 40"
+    assert slot("B0 7B 00") == "81 3C 00 B0 7B 00"

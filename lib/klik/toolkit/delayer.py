@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _MOST = const(128)  # messages that wait for clocks
 _COUNT = const(0xFFFF)  # clocks are counted round and round
+_EVERY_CHANNEL = const(0xFFFF)
 _PATIENCE_MS = const(750)  # three clocks of the slowest tempo
 _LONGEST_MS = const(3_600_000)
 
@@ -90,8 +91,10 @@ class Delayer:
         self._has_clock = False
         self._send_all()
 
-    def _drop_notes(self) -> None:
+    def _drop_notes(self, channels: int) -> None:
         for at in range(_MOST if self._waiting else 0):
-            if self._messages[at] >> 16 < CONTROL_CHANGE:
+            status = self._messages[at] >> 16
+            if status < CONTROL_CHANGE and channels >> (status & 15) & 1:
                 self._messages[at] = 0
-        self._send_all()
+        if channels == _EVERY_CHANNEL:
+            self._send_all()

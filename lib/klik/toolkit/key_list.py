@@ -40,5 +40,13 @@ class KeyList:
             self.velocities[at] = self.velocities[at + 1]
         return True
 
-    def clear(self) -> None:
-        self.count = 0
+    def clear(self, channels: int = 0xFFFF) -> None:
+        """Drop the keys of these channels, given as a bit each."""
+        kept = 0
+        for at in range(self.count):
+            if not channels >> self.channels[at] & 1:
+                self.channels[kept] = self.channels[at]
+                self.notes[kept] = self.notes[at]
+                self.velocities[kept] = self.velocities[at]
+                kept += 1
+        self.count = kept

@@ -108,7 +108,7 @@ class Dispatcher(StepRunner):
             self.showing = None
             return True
         pipe.source = self._source
-        pipe.channels |= 1 << (self.status & 15)
+        pipe.played_on[status & 15] |= 1 << (self.status & 15)
         if status >= POLY_PRESSURE:
             key = key_of(status, first)
             return key == NO_KEY or self._track_control(key, pipe, AT_PIPE, status, first, second)
@@ -321,12 +321,13 @@ class Dispatcher(StepRunner):
         else:
             source, played, played_channel = self._nobody, NOT_PLAYED, 0
         is_away = holds(status, first, second)
-        if record:
+        while record:  # tables may have left one for each channel that they merged
             if is_away and held.renew(record, source, played, played_channel):
                 return True
             held.forget(record)
             if flags:
                 target.keys -= 1
+            record = held.find_sounding(key, channel, target)
         if is_away:
             if not (held.first_free or held.steal()):
                 return False

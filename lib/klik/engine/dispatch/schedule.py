@@ -23,12 +23,13 @@ if TYPE_CHECKING:
         step: Step
         is_winding_down: bool
         source: KeyHolder | None
-        channels: int
+        played_on: list[int]
         keys: int
         scheduled: int
         ending: int
 
         def play(self, event: int) -> None: ...
+        def own_channels(self, played: int) -> int: ...
         def wind_down(self) -> None: ...
         def release_own_notes(self) -> None: ...
 
@@ -39,9 +40,8 @@ _PER_STEP = const(4)  # events in a millisecond's turn
 _AT_ONCE = const(64)  # events straight after the message that caused them
 _EVERY_CHANNEL = const(0xFFFF)
 
-# What of a pipe's own is to end. All Notes Off leaves pedals and wheels where they are.
-NOTES_END = const(1)
-_ALL_ENDS = const(3)
+# What of a pipe's own is to end: a bit for each channel's notes, and one for all its pedals and wheels.
+ALL_ENDS = const(0x1FFFF)
 
 
 class Schedule(Job):
@@ -84,17 +84,18 @@ class Schedule(Job):
             self.is_urgent = True
         return True
 
-    def cancel(self, pipe: "Player", event: int, bits: int) -> bool:
-        """Drop a pipe's events that are like this one in these bits. False if there were none."""
+    def cancel(self, pipe: "Player", event: int, bits: int, channels: int = _EVERY_CHANNEL) -> bool:
+        """Drop a pipe's events on these channels that are like this one in these bits. False for none."""
         before, scheduled = 0, pipe.scheduled
         while pipe.scheduled and (entry := self._following[before]):
-            if self._owners[entry] is pipe and self._events[entry] & bits == event:
+            found = self._events[entry]
+            if self._owners[entry] is pipe and found & bits == event and channels >> (found >> 16 & 15) & 1:
                 self._drop_after(before)
             else:
                 before = entry
         return pipe.scheduled < scheduled
 
-    def end(self, pipe: "Player", ending: int = _ALL_ENDS) -> None:
+    def end(self, pipe: "Player", ending: int = ALL_ENDS) -> None:
         """Have a pipe's own notes ended and its messages dropped, once the present message is through."""
         pipe.ending |= ending
         self._has_endings = self.is_urgent = self.busy = True
@@ -102,13 +103,13 @@ class Schedule(Job):
     def end_those_of(self, source: "KeyHolder | Player | None", channels: int) -> None:
         """As `end`, for the pipes that a source played last; with None, for all.
 
-        Unless `channels` are all, only notes end, and only in the pipes that were played on those.
+        Unless `channels` are all, only the notes end that came of playing on those.
         """
         for pipe in self.pipes:
             if source is None or (pipe.source is source and channels == _EVERY_CHANNEL):
                 self.end(pipe)
-            elif pipe.source is source and pipe.channels & channels:
-                self.end(pipe, NOTES_END)
+            elif pipe.source is source and (own := pipe.own_channels(channels)):
+                self.end(pipe, own)
 
     def catch_up(self) -> None:
         if not self._is_playing:
@@ -146,10 +147,9 @@ class Schedule(Job):
             if ending := pipe.ending:
                 pipe.release_own_notes()
                 pipe.ending = 0 if pipe.ending == ending else pipe.ending
-                pipe.channels = 0
                 for behind in self.pipes:  # such as a latch behind an arpeggiator
-                    if behind.source is pipe and behind.channels:  # type: ignore[comparison-overlap]
-                        self.end(behind, ending)
+                    if behind.source is pipe and (own := behind.own_channels(ending)):  # type: ignore[comparison-overlap]
+                        self.end(behind, ending if ending == ALL_ENDS else own)
 
     def _make_room(self, pipe: "Player", event: int) -> bool:
         """A release or a timer takes the place of the last message that is neither."""

@@ -68,7 +68,7 @@ class Context:
     def on_change(self, change: "Callable[..., None]") -> None:
         self._on_change = change
 
-    def on_silence(self, forget: "Callable[[], None]") -> None:
+    def on_silence(self, forget: "Callable[[int], None]") -> None:
         self._need_playing().on_silence += (forget,)
 
     def leave(self) -> "Send":

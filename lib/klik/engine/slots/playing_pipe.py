@@ -6,7 +6,7 @@ which holds the notes that the pipe plays later or unasked. With HOLDS_NOTES, th
 
 from micropython import const
 
-from klik.engine.dispatch.schedule import MESSAGE, NOTES_END
+from klik.engine.dispatch.schedule import ALL_ENDS, MESSAGE
 from klik.engine.dispatch.steps import DETOUR_BITS
 from klik.engine.ports.route import Step
 from klik.engine.ports.source import KeyHolder
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from klik.plugins.declaration import Pipe
 
 _LONGEST_DELAY_MS = const(3_600_000)
+_EVERY_CHANNEL = const(0xFFFF)
 _STATUS_BITS = const(0xFF0000)
 _NOTE_BITS = const(0xE00000)  # in which note on and note off are alike
 
@@ -35,9 +36,9 @@ class PlayingPipe(KeyHolder):
         self.is_winding_down = False  # its own notes are to end once it has finished
         self.is_removed = False  # its chain is part of no routing any more
         self.ending = 0  # what of its own is about to be ended: see `schedule`
-        self.on_silence: tuple[Callable[[], None], ...] = ()
-        self.source: KeyHolder | None = None  # that last played it...
-        self.channels = 0  # ...and the channels on which it was played, as bits
+        self.on_silence: tuple[Callable[[int], None], ...] = ()
+        self.source: KeyHolder | None = None  # that last played it
+        self.played_on = [0] * 16  # by its own channel: the source's channels that have led there, as bits
         self.keys = 0  # presses that it was shown, and whose release it is owed
         self.scheduled = 0  # its events in the schedule
         self.dispatcher = dispatcher
@@ -74,7 +75,10 @@ class PlayingPipe(KeyHolder):
         self.dispatcher.check(status, first, second)
         if status == SYSEX_START or not 0 <= ms <= _LONGEST_DELAY_MS:
             raise ValueError("later takes a short message, and 0 to %d ms" % _LONGEST_DELAY_MS)
-        if not self.is_removed or (self._holds_notes and not (second and status & 0xF0 == NOTE_ON)):
+        is_press = second and status & 0xF0 == NOTE_ON
+        if is_press and self.dispatcher.status < SYSEX_START and not self._is_called_back:
+            self.played_on[status & 15] |= 1 << (self.dispatcher.status & 15)
+        if not self.is_removed or (self._holds_notes and not is_press):
             self.schedule.add(ms, self, self.dispatcher.detour | status << 16 | first << 8 | second)
 
     def cancel(self, status: int = 0, first: int = -1) -> bool:
@@ -151,12 +155,25 @@ class PlayingPipe(KeyHolder):
         if self.is_winding_down:
             self.wind_down()
 
+    def own_channels(self, played: int) -> int:
+        """Its channels that may sound what was played on these, as bits; 0 if nothing was."""
+        known = unknown = 0
+        for channel in range(16):
+            if self.played_on[channel] & played:
+                known |= 1 << channel
+            elif not self.played_on[channel]:
+                unknown |= 1 << channel
+        return known and known | unknown
+
     def release_own_notes(self) -> None:
         """With them go its messages that wait; and unless only notes are to end, its pedals and wheels."""
-        only_notes = self.ending == NOTES_END
+        only_notes, channels = self.ending != ALL_ENDS, self.ending & _EVERY_CHANNEL
         for forget in self.on_silence:
-            self.call_back(forget, ())
-        self.schedule.cancel(self, MESSAGE, _NOTE_BITS if only_notes else MESSAGE)
+            self.call_back(forget, (), channels)
+        for channel in range(16):
+            if channels >> channel & 1:
+                self.played_on[channel] = 0
+        self.schedule.cancel(self, MESSAGE, _NOTE_BITS if only_notes else MESSAGE, channels)
         self.traffic.sender = self
         each_key(self.held, PlayingPipe._release, self)
         if only_notes:
@@ -178,8 +195,10 @@ class PlayingPipe(KeyHolder):
         if status >= SYSEX_START or self._admit(self, status, first, second):
             self._handle(status, first, second)
 
-    def call_back(self, callback: "Callable[..., None]", values: "Sequence[object]") -> None:
-        """Call a function of the pipe's outside of any message. What it sends is its own."""
+    def call_back(
+        self, callback: "Callable[..., None]", values: "Sequence[object]", channels: int = 0
+    ) -> None:
+        """Call a function of the pipe's with values or channels, if any. What it sends is its own."""
         self._is_called_back = True
         self.dispatcher.detour = 0
         try:
@@ -187,6 +206,8 @@ class PlayingPipe(KeyHolder):
                 return
             if values:
                 callback(*values)
+            elif channels:
+                callback(channels)
             else:
                 callback()
         except (Exception, SystemExit) as error:
@@ -195,7 +216,7 @@ class PlayingPipe(KeyHolder):
             self._is_called_back = False
 
     def _release(self, channel: int, key: int) -> None:
-        if key >= SUSTAIN_KEY and self.ending == NOTES_END:
+        if self.ending != ALL_ENDS and (key >= SUSTAIN_KEY or not self.ending >> channel & 1):
             return
         release = release_of(key)
         self.dispatcher.play(self, self.after, release >> 16 | channel, release >> 8 & 0x7F, release & 0x7F)

@@ -49,7 +49,7 @@ def performance(random):
         )
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", sorted({*seeds(12), 74}))  # 74 merges channels whose wheels are held
 def test_the_two_ways_agree(make_sim, seed):
     random = Random(seed)
     settings = on_jack2(*random.sample(PIPES, random.randint(1, 5)))

@@ -12,7 +12,7 @@ Example: `ARP up-down 1/8 2` runs up and down two octaves in eighth notes.
 
 from random import randrange
 
-from klik.pipe import CLOCK, NOTES, SONG_POSITION, Choice, ClockCounter, Context, Number, Send
+from klik.pipe import CLOCK, NOTES, SONG_POSITION, Choice, Context, Number, Send
 
 ID = 0x26
 HANDLES = NOTES | CLOCK | SONG_POSITION
@@ -48,12 +48,13 @@ class _Arpeggiator:
         # Each key is note << 11 | channel << 7 | velocity.
         self._played, self._rising = [0] * _MOST_KEYS, [0] * _MOST_KEYS
         self._count = 0
-        self._counter = ClockCounter()
+        self._counter = context.clock_counter()
         self._position = 0
         self._sounding = -1  # note << 4 | channel
 
     def change(self, order: int, step: int, octaves: int, gate: int, swing: int) -> None:
-        self._order, self._two_steps, self._octaves = order, 2 * step, octaves
+        self._order = order
+        self._two_steps, self._octaves = 2 * step, octaves
         self._offbeat = offbeat = (2 * step * swing + 50) // 100
         self._gate = max(1, (offbeat * gate + 50) // 100)
         self._offbeat_gate = offbeat + max(1, ((2 * step - offbeat) * gate + 50) // 100)

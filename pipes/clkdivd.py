@@ -5,7 +5,7 @@ It follows Song Position and Continue, so it comes back in on the song's beat.
 Example: `CLKDIVD 2` runs a sequencer at half the tempo.
 """
 
-from klik.pipe import CLOCK, SONG_POSITION, ClockCounter, Context, Number, Send
+from klik.pipe import CLOCK, SONG_POSITION, Context, Number, Send
 
 ID = 0x05
 HANDLES = CLOCK | SONG_POSITION
@@ -14,9 +14,9 @@ PARAMETERS = (Number("ratio", 2, 16),)
 
 
 class _Divider:
-    def __init__(self, send: Send, ratio: int) -> None:
+    def __init__(self, send: Send, context: Context, ratio: int) -> None:
         self._send = send
-        self._counter = ClockCounter()
+        self._counter = context.clock_counter()
         self._ratio = ratio
 
     def change(self, ratio: int) -> None:
@@ -29,6 +29,6 @@ class _Divider:
 
 
 def build(send: Send, context: Context, ratio: int) -> Send:
-    divider = _Divider(send, ratio)
+    divider = _Divider(send, context, ratio)
     context.on_change(divider.change)
     return divider.handle

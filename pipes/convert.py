@@ -55,7 +55,8 @@ class _Converter:
         self._pressed &= ~channels
 
     def handle(self, status: int, first: int, second: int) -> None:
-        source, kind, channel = self._source, status & 0xF0, status & 15
+        source = self._source
+        kind, channel = status & 0xF0, status & 15
         value = first if _PROGRAM <= kind < _BEND else 0 if kind == _NOTE_OFF else second
         is_numbered = len(source) == 1 or first == source[1]
         if is_numbered and (kind == source[0] or (kind == _NOTE_OFF and source[0] == _NOTE)):

@@ -10,7 +10,7 @@ from random import randrange
 
 from supervisor import ticks_ms
 
-from klik.pipe import CLOCK, SONG_POSITION, Channel, Choice, ClockCounter, Context, Duration, Number, Send
+from klik.pipe import CLOCK, SONG_POSITION, Channel, Choice, Context, Duration, Number, Send
 from klik.ticks import WRAP
 
 ID = 0x30
@@ -36,7 +36,7 @@ class _Lfo:
     def __init__(self, send: Send, context: Context) -> None:
         self._send = send
         self._wake = context.timer(self._run_freely)
-        self._counter = ClockCounter()
+        self._counter = context.clock_counter()
         self._period = self._elapsed = 0  # in ms, of this turn
         self._now = self._sent = -1
         self._phase, self._drawn = _TURN, 0
@@ -46,8 +46,10 @@ class _Lfo:
             self._elapsed = self._phase % _TURN * abs(period) // _TURN
         if period > 0 >= self._period:
             self._wake(0)
-        self._controller, self._period, self._shape = controller, period, shape
-        self._low, self._high, self._status = low, high, 0xB0 | channel
+        self._controller = controller
+        self._period, self._shape = period, shape
+        self._low = low
+        self._high, self._status = high, 0xB0 | channel
 
     def handle(self, status: int, first: int, second: int) -> None:
         self._send(status, first, second)

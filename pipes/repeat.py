@@ -6,7 +6,7 @@ is repeated. A time in ms runs from the first key. It holds up to 16 keys.
 Example: `REPEAT 1/16` turns a held drum pad into a roll.
 """
 
-from klik.pipe import CLOCK, NOTES, SONG_POSITION, ClockCounter, Context, Duration, KeyList, Number, Send
+from klik.pipe import CLOCK, NOTES, SONG_POSITION, Context, Duration, KeyList, Number, Send
 
 ID = 0x2F
 HANDLES = NOTES | CLOCK | SONG_POSITION
@@ -21,7 +21,7 @@ class _Repeater:
     def __init__(self, send: Send, context: Context, step: int, gate_percent: int) -> None:
         self._send = send
         self._next_step, self._next_gate = context.timer(self._strike), context.timer(self._end_notes)
-        self._counter = ClockCounter()
+        self._counter = context.clock_counter()
         self._down, self._sounding = KeyList(_MOST_KEYS), KeyList(_MOST_KEYS)
         self._step = self._gate = 0
         self.change(step, gate_percent)

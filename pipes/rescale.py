@@ -37,12 +37,13 @@ _CENTRE = 8192
 _FINE = 32  # from a controller to its fine part
 
 
-def check(kind: int, *values: int) -> None:
-    if values[kind >= _CC] >= values[(kind >= _CC) + 1]:
+# A controller's modes have five values, and the others four. `*values` would allocate at a knob's every move.
+def check(kind: int, one: int, two: int, three: int, four: int, five: int) -> None:
+    if two >= three if kind >= _CC else one >= two:
         raise ValueError("from-low must be below from-high; to turn values over, swap the last two")
 
 
-def _kinds(kind: int, *values: int) -> int:
+def _kinds(kind: int, one: int, two: int, three: int, four: int, five: int) -> int:
     return 1 << KIND[_STATUSES[kind]]
 
 
@@ -58,9 +59,14 @@ class _Rescaler:
         self._send = send
         self._coarse_in, self._coarse_out = bytearray(16), bytearray(b"\xff" * 16)  # of a pair, by channel
 
-    def change(self, kind: int, *values: int) -> None:
-        self._kind, self._controller = kind, values[0]
-        self._ranges = values[1:] if kind >= _CC else values[:4]
+    def change(self, kind: int, one: int, two: int, three: int, four: int, five: int) -> None:
+        self._kind, self._controller = kind, one
+        if kind >= _CC:
+            self._low, self._high = two, three
+            self._at_low, self._at_high = four, five
+        else:
+            self._low, self._high = one, two
+            self._at_low, self._at_high = three, four
 
     def handle(self, status: int, first: int, second: int) -> None:
         kind = self._kind
@@ -92,9 +98,8 @@ class _Rescaler:
         return value & 0x7F if is_fine else value >> 7
 
     def _scaled(self, value: int) -> int:
-        low, high, at_low, at_high = self._ranges
-        span = high - low
-        return at_low + (2 * (min(max(value, low), high) - low) * (at_high - at_low) + span) // (2 * span)
+        span, rise = self._high - self._low, self._at_high - self._at_low
+        return self._at_low + (2 * min(max(value - self._low, 0), span) * rise + span) // (2 * span)
 
 
 def build(send: Send, context: "Context | None", *values: int) -> Send:

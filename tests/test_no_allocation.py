@@ -4,6 +4,7 @@ The loop outlives a MemoryError, so a locked heap alone would hide one. Each cas
 with the heap free it must grow by nothing, and with it locked the same bytes must come out.
 """
 
+import ast
 import subprocess
 from collections import defaultdict
 from pathlib import Path
@@ -269,3 +270,50 @@ def test_a_pipe_that_allocates_is_caught(both_ways):
     assert messages == {"cable1": ["90 3D 40"]}
     with pytest.raises(AssertionError, match="heap is locked"):
         next(runs)
+
+
+SWEPT = {
+    "NOTECHG up 1": "semitones",
+    "VELOCHG add 1": "amount",
+    "NOTERNG C-1 G9": "from",
+    "RESCALE cc 1 0 127 0 127": "to-high",
+    "ARP up 1/16": "gate-percent",
+    "CLKDIVD 2": "ratio",
+    "LENGTH 5 ms": "length",
+    "CONVERT cc 1 to note C2": "target",
+}
+
+
+@pytest.mark.parametrize("are_played", [False, True])
+def test_a_swept_knob(both_ways, are_played):
+    """A pipe with no `on_change` is built for a new value when it is next played, so those get no notes."""
+    swept = list(SWEPT.items())[3 * are_played :]
+    tables = {"jack2": {"slot": 1}, "slot1": [pipe for pipe, _ in swept]}
+    for number, (_, name) in enumerate(swept, 1):
+        tables[f"control{number}"] = {"from": "jack1 channel 1 cc 20", "sets": f"slot1 pipe {number} {name}"}
+    knob = [f"B0 14 {value:02X}" for value in [*range(128), *range(127, -1, -1)]]
+    played = {"jack1": knob, "jack2": ["B0 01 40", "F8"] * 100 * are_played, "jack3": notes(50, 0)}
+    # Only the measured run counts: `f(*values)` borrows from the heap here, but from the stack on a board.
+    allocated, heard = next(both_ways(toml(**tables), played))
+    assert (allocated, heard["cable3"]) == (0, played["jack3"])
+    assert not are_played or len(set(heard["cable2"])) > 50
+
+
+def test_no_three_values_are_assigned_at_once_for_a_message():
+    """Where CircuitPython compiles the source itself, that allocates, which `micropython` would not show."""
+    shipped = read_shipped()
+    folders = (
+        "pipes/",
+        "lib/klik/toolkit/",
+        *(f"lib/klik/engine/{each}/" for each in ("dispatch", "live", "slots")),
+    )
+    found = [
+        (name, node.lineno)
+        for name in shipped
+        if name.startswith(folders) and name.endswith(".py")
+        for function in ast.walk(ast.parse(shipped[name]))
+        if isinstance(function, ast.FunctionDef) and function.name not in ("__init__", "build")
+        for node in ast.walk(function)
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple) and len(node.value.elts) > 2
+    ]
+    assert found == []

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, Protocol
 
-    from klik.toolkit.clock_counter import ClockCounter as ClockCounter
+    from klik.toolkit.clock_counter import ClockCounter
     from klik.toolkit.delayer import Delayer as Delayer
     from klik.toolkit.key_list import KeyList as KeyList
     from klik.toolkit.parameters import Duration as Duration
@@ -44,6 +44,9 @@ if TYPE_CHECKING:
 
         def on_silence(self, forget: Callable[[int], None]) -> None:
             """Has `forget(channels)` called, with a bit for each, when the engine ends the pipe's notes."""
+
+        def clock_counter(self) -> ClockCounter:
+            """Counts the song's clocks, even while the pipe is bypassed or out of the scene."""
 
         def leave(self) -> Send:
             """Sends a message to the routes, past all further pipes."""
@@ -88,7 +91,6 @@ BY_CHANNEL = 3
 # What few pipes need, by the module that it is loaded from when one of them imports it.
 _TOOLKIT = (
     ("klik.toolkit.parameters", "Duration File ListOf MapOf Message Program"),
-    ("klik.toolkit.clock_counter", "ClockCounter"),
     ("klik.toolkit.delayer", "Delayer"),
     ("klik.toolkit.key_list", "KeyList"),
     ("klik.toolkit.scales", "ROOTS SCALES"),
@@ -97,6 +99,8 @@ _TOOLKIT = (
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> "Any":
+        if name == "__all__":  # for `import *`, where newer MicroPythons take no refusal
+            return [each for each in globals() if each[0] != "_"]
         for module, names in _TOOLKIT:
             if name in names.split():
                 return getattr(__import__(module, None, None, (name,)), name)

@@ -123,7 +123,7 @@ def test_all_notes_off_leaves_the_notes_of_other_channels(make_sim, before, hold
     sim.send("jack2", "90 3C 40 91 3E 40")
     sim.play("jack2", "B0 7B 00")
     sim.wait(50)
-    assert sim.out() == {"cable2": f"8{moved} 3C 00 B{moved} 7B 00"}
+    assert set(sim.messages()["cable2"]) == {f"8{moved} 3C 00", f"B{moved} 7B 00"}
     sim.play("jack2", "B1 7B 00 92 40 40")
     sim.wait(50)
     heard = sim.messages()

@@ -28,8 +28,6 @@ class Pipe:
         self.module = module = run(name)
         self.id: int = module.get("ID", -1)
         self._parameters: tuple[Any, ...] | None = module.get("PARAMETERS", ())
-        listed = self._parameters if isinstance(self._parameters, (tuple, list)) else ()
-        self._has_modes = any(isinstance(each, Modes) for each in listed)
         self.has_context = bool(module.get("CONTEXT"))
         self.holds_notes = bool(module.get("HOLDS_NOTES"))
         # Our pipes that send at most one message for each may call the next pipe directly.
@@ -116,10 +114,10 @@ class Pipe:
         if remark:
             console.say_once(remark)
 
-    def accepts(self, values: "Sequence[Any]", moved: int) -> bool:
-        """Whether values go together, after a control has moved one of them; -1 stands for any."""
+    def accepts(self, values: "Sequence[Any]", in_any_mode: bool) -> bool:
+        """Whether values that controls have moved go together. Trying them `in_any_mode` allocates."""
         try:
-            for place, each in self.walk(values) if moved < 0 or self._has_modes else ():
+            for place, each in self.walk(values) if in_any_mode else ():
                 if isinstance(each, Number) and not each._allows(values[place]):
                     return False
             if "check" in self.module:

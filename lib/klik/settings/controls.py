@@ -1,5 +1,6 @@
 """Finds what a control sets in a scene, and the values that it can take."""
 
+from klik.pipe import Modes
 from klik.plugins.wording import read_word, sweep
 from klik.settings import schema
 from klik.settings.live import BYPASS, target_of
@@ -23,6 +24,7 @@ class Reach:
         self.step = step  # of a press, up or down
         self.ends = [0, len(values) - 1]
         self.place = -1  # of the parameter, among a pipe's values
+        self.is_mode = False  # it decides what the values after it mean
 
     def position_of(self, value: "Any") -> int:
         values = self.values
@@ -54,7 +56,7 @@ def reach_of(settings: "Settings", sets: str, ends: tuple[str, ...]) -> "Reach |
             place, parameter = found[name]
             wanted = [read_word(pipe, parameter, word) for word in ends]
             reach = Reach(sweep(parameter, wanted[0] if wanted else values[place]))
-            reach.place = place
+            reach.place, reach.is_mode = place, isinstance(parameter, Modes)
             if not reach.values:
                 raise Mistake("a control cannot move %s's %s: set its bypass" % (pipe.name, name))
             if not all(value in reach.values for value in wanted):

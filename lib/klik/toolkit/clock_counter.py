@@ -35,3 +35,7 @@ class ClockCounter:
             self._count, self._stopped_at = self._stopped_at, -1
             self._has_started = True
         return -1
+
+    def join(self, other: "ClockCounter") -> None:
+        self._count, self._stopped_at = other._count, other._stopped_at
+        self._has_started = other._has_started

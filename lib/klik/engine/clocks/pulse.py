@@ -13,6 +13,7 @@ from supervisor import ticks_ms
 from klik.engine.ports.source import KeyHolder
 from klik.midi import TIMING_CLOCK
 from klik.midi.keys import NO_KEYS
+from klik.midi.port_names import VIRTUAL
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -75,6 +76,8 @@ class Pulse(KeyHolder):
             router.dispatcher.play(self, step, status, first, 0)
         for output in step.outputs:
             output.put(status, first, 0)
+        if (scenes := router.plan.scene_changer) is not None and VIRTUAL + self._index in scenes.songs:
+            scenes.songs[VIRTUAL + self._index].follow(status, first, 0)
 
     def fire(self, audible: bool) -> None:
         if audible:

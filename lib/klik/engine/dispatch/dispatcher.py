@@ -86,7 +86,8 @@ class Dispatcher(StepRunner):
             if second and status >= NOTE_ON:
                 held[first] = channels | bit
                 self._again = channels & bit
-                self._key, self.pressing, self._muted = first, True, 0
+                self._key = first
+                self.pressing, self._muted = True, 0
                 self._may_defer = True
                 self.run(step, status, first, second)
                 self._may_defer = False
@@ -196,7 +197,8 @@ class Dispatcher(StepRunner):
             source.held[key] &= ~(1 << channel)
 
     def _run_without_key(self, muted: int, step: "Step", status: int, first: int, second: int) -> None:
-        self._key, self.pressing, self._muted = NO_KEY, False, muted
+        self._key = NO_KEY
+        self.pressing, self._muted = False, muted
         self.run(step, status, first, second)
 
     def _release(self, source: KeyHolder, note: int, status: int, velocity: int) -> None:
@@ -296,9 +298,11 @@ class Dispatcher(StepRunner):
         """False if it is remembered already."""
         held = self._held
         if self.pressing:
-            source, key, played_channel = self._source, self._key, self.status & 15
+            source = self._source
+            key, played_channel = self._key, self.status & 15
         else:
-            source, key, played_channel = self._nobody, NOT_PLAYED, 0
+            source = self._nobody
+            key, played_channel = NOT_PLAYED, 0
         if self._again or not self.pressing:
             record = 0
             while record := held.find_sounding(note, channel, target, record):
@@ -317,9 +321,11 @@ class Dispatcher(StepRunner):
             return False
         # A note's release lifts a pedal that was made of it. It leaves a bend, which may be its tuning.
         if self._key >= SUSTAIN_KEY or (self._key != NO_KEY and key < BEND_KEY):
-            source, played, played_channel = self._source, self._key, self.status & 15
+            source = self._source
+            played, played_channel = self._key, self.status & 15
         else:
-            source, played, played_channel = self._nobody, NOT_PLAYED, 0
+            source = self._nobody
+            played, played_channel = NOT_PLAYED, 0
         is_away = holds(status, first, second)
         while record:  # tables may have left one for each channel that they merged
             if is_away and held.renew(record, source, played, played_channel):

@@ -146,7 +146,8 @@ class HeldNotes:
 
     def leave_pipe(self, record: int) -> int:
         """Forget a record at a pipe, and say how many releases to show it: none while a key holds on."""
-        sounded, channel, pipe = self.sounded[record], self.channels[record] & 15, self.targets[record]
+        sounded = self.sounded[record]
+        channel, pipe = self.channels[record] & 15, self.targets[record]
         releases = 1 + (self._flags[record] & _OWED)
         self.forget(record)
         return 0 if self.put_off(self.find_sounding(sounded, channel, pipe), releases) else releases

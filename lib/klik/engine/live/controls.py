@@ -32,7 +32,8 @@ class Control:
         if self._router.scene not in self.targets:
             return
         target, at_0, at_full, step = self.targets[self._router.scene]
-        now, low, high = target.position(), min(at_0, at_full), max(at_0, at_full)
+        now = target.position()
+        low, high = min(at_0, at_full), max(at_0, at_full)
         if self._mode == "toggle":
             target.move_to(at_0 if now == at_full else at_full)
         elif self._mode == "up" and now < high:

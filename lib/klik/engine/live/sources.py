@@ -4,12 +4,14 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik.engine.jobs import Job
-from klik.midi import CENTRE, CONTROL_CHANGE, NOTE_ON, POLY_PRESSURE, PROGRAM_CHANGE
+from klik.midi import CENTRE, CONTROL_CHANGE, NOTE_ON, POLY_PRESSURE, PROGRAM_CHANGE, SYSEX_START
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from klik.toolkit.clock_counter import ClockCounter
 
     Hear = Callable[[int], None]
     """Is given a value from 0 to 127. A note or a switch gives FULL while it is down, and then 0."""
@@ -25,6 +27,7 @@ class MessageSources:
 
     def __init__(self) -> None:
         self.statuses: set[int] = set()
+        self.songs: list[ClockCounter] = []  # that its clock moves
         self._listeners: dict[int, list[Hear]] = {}  # by status << 8 | number
 
     def add(self, status: int, number: int, hear: "Hear") -> None:
@@ -34,6 +37,10 @@ class MessageSources:
             self._listeners.setdefault(each << 8 | number, []).append(hear)
 
     def take(self, status: int, first: int, second: int) -> bool:
+        if status >= SYSEX_START:
+            for song in self.songs:
+                song.follow(status, first, second)
+            return False
         if status >= PROGRAM_CHANGE:
             first, second = 0, first
         elif status < CONTROL_CHANGE:
@@ -49,9 +56,9 @@ class MessageSources:
 class Button:
     """Makes presses of a source's values."""
 
-    def __init__(self, press: "Callable[[], None]", is_program: bool = False) -> None:
-        """Every program change is a press."""
-        self._press, self._is_program = press, is_program
+    def __init__(self, press: "Callable[[], None]", kind: int) -> None:
+        """`kind` is the source's. Every program change is a press, and so is every note on."""
+        self._press, self._kind = press, kind
         self._value = self._heard_at = 0
 
     def hear(self, value: int) -> None:
@@ -59,7 +66,8 @@ class Button:
         # Some foot switches send 127 for each press, and nothing in between.
         is_again = value == before == FULL and (now - self._heard_at) & WRAP >= _AGAIN_MS
         self._value, self._heard_at = value, now
-        if self._is_program or is_again or before < CENTRE <= value:
+        is_event = self._kind == PROGRAM_CHANGE or (self._kind == NOTE_ON and value)
+        if is_event or is_again or before < CENTRE <= value:
             self._press()
 
 

@@ -5,8 +5,8 @@ from klik.engine.live.controls import Bypass, Control, Parameter, Tempo
 from klik.engine.live.scenes import Scenes
 from klik.engine.live.sources import Button, MessageSources, Switch
 from klik.engine.slots.controlled import LiveValues
-from klik.midi import NOTE_ON, PROGRAM_CHANGE, SYSEX_START
-from klik.midi.port_names import CABLE, JACK
+from klik.midi import NOTE_ON, SYSEX_START
+from klik.midi.port_names import CABLE, JACK, VIRTUAL
 from klik.settings.controls import reach_of
 from klik.settings.live import ANY_CHANNEL, BYPASS, messages_of, source_of, target_of
 from klik.text.mistake import Mistake
@@ -73,6 +73,9 @@ class LivePlanner:
         for scene in self._sends:
             self._listen_for_presses(settings.get("scene%d.from" % scene), scenes.chooser(scene))
             yield
+        counting = {chain.key[0][0] for chain in self._new.chains if chain.counters}
+        for port in counting if len(self._sends) > 1 else ():
+            yield from self._follow_song(port, scenes)
         for table, control in self._controls.items():
             if settings.get(table + ".mode") == "scale":
                 self._listen(source_of(settings.get(table + ".from")), control.scale)
@@ -121,7 +124,29 @@ class LivePlanner:
         if name == BYPASS:
             return Bypass(kept[key])
         kept[key].sweeps[reach.place] = reach.values
+        kept[key].moves_mode |= reach.is_mode
         return Parameter(kept[key], reach.place, reach.values, reach.position_of(values[reach.place]))
+
+    def _follow_song(self, port: int, scenes: Scenes) -> "Task":
+        """Count the clock that comes to an input, whatever the scene."""
+        from klik.toolkit.clock_counter import ClockCounter
+
+        settings, old = self._settings, self._router.plan.scene_changer
+        song = scenes.songs[port] = (old and old.songs.get(port)) or ClockCounter()
+        senders = {port}
+        if port & 0xF0 == VIRTUAL:
+            for scene in settings.scenes():
+                in_scene = settings.in_scene(scene)
+                senders.update(each for each in settings.ports(CABLE, JACK) if port in in_scene.targets(each))
+                yield
+        for sender in {CABLE if self._is_folded(each) else each for each in senders}:
+            self._sources_of(sender).songs.append(song)
+
+    def _sources_of(self, port: int) -> MessageSources:
+        return self._inputs.setdefault(port, self._inputs.get(port) or MessageSources())
+
+    def _is_folded(self, port: int) -> bool:
+        return not self._router.bridged and self._router.ports.native_cables <= port < JACK
 
     def _listen_to_select(self, source: "Source", scenes: Scenes) -> None:
         """With notes, each scene has a key of its own, counted from the first."""
@@ -132,12 +157,12 @@ class LivePlanner:
         for scene in self._sends:
             source.number = first + scene - 1
             if source.number < 128:
-                self._listen(source, Button(scenes.chooser(scene)).hear)
+                self._listen(source, Button(scenes.chooser(scene), NOTE_ON).hear)
 
     def _listen_for_presses(self, text: str, press: "Callable[[], None]") -> None:
         if text:
             source = source_of(text)
-            self._listen(source, Button(press, source.kind == PROGRAM_CHANGE).hear)
+            self._listen(source, Button(press, source.kind).hear)
 
     def _listen(self, source: "Source", hear: "Hear") -> None:
         if source.pin:
@@ -147,12 +172,11 @@ class LivePlanner:
                 source.channel in (channel, ANY_CHANNEL)
                 and (port := self._input_of(source.port, channel)) >= 0
             ):
-                sources = self._inputs[port] = self._inputs.get(port) or MessageSources()
-                sources.add(source.kind | channel, source.number, hear)
+                self._sources_of(port).add(source.kind | channel, source.number, hear)
 
     def _input_of(self, port: int, channel: int) -> int:
         """A folded cable's messages come in on cable1, if they come at all."""
-        if self._router.bridged or not self._router.ports.native_cables <= port < JACK:
+        if not self._is_folded(port):
             return port
         fold = self._settings.get("usb.fold")
         comes = fold == "all" or (fold != "first" and port < len(fold) and fold[port] >> channel & 1)

@@ -57,7 +57,8 @@ class PacedOutput(Output):
         busy = self._busy_us - elapsed * 1000 if elapsed < _LONG_AGO_MS else 0
         if busy < 0:
             busy = 0
-        backlog, cell, missing = self.backlog, self._cell, 0
+        backlog = self.backlog
+        cell, missing = self._cell, 0
         while (missing > 0 or busy < self._lead_us) and backlog.head and backlog.move(cell, 1):
             self.queue[self.end] = byte = cell[0]
             self.end += 1

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 _NRPN_LOW = const(98)  # and 99 is the high half
 _RPN_LOW = const(100)  # and 101
-PARAMETER_CONTROLLERS = bytes((6, 38, 96, 97, 98, 99, 100, 101))  # data entry, up and down; then the choices
+_RESET_ALL = const(121)  # which undoes the choice
+PARAMETER_CONTROLLERS = bytes((6, 38, 96, 97, 98, 99, 100, 101, 121))  # data entry, up and down; the choices
 
 # A choice is the controller of its low half << 16 | high half << 8 | low half.
 _UNKNOWN = const(0x80)  # in place of a half
@@ -27,7 +28,10 @@ class ParameterNumbers:
         """Call it before one of the PARAMETER_CONTROLLERS is sent."""
         choices, channel = self._choices, status & 15
         own = choices.get(sender << 4 | channel, 0)
-        if controller >= _NRPN_LOW:
+        if controller == _RESET_ALL:
+            if channel in choices:
+                choices[sender << 4 | channel] = choices[channel] = 0
+        elif controller >= _NRPN_LOW:
             choices[sender << 4 | channel] = _with_half(own, controller, value)
             choices[channel] = _with_half(choices.get(channel, 0), controller, value)
         elif own and own != choices[channel]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from klik.engine.slots.playing_pipe import PlayingPipe
     from klik.pipe import Send
     from klik.plugins.declaration import Pipe
+    from klik.toolkit.clock_counter import ClockCounter
 
     Entry = tuple[
         Pipe, tuple[Any, ...], LiveValues | None
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 
 class Chain:
+    counters: "tuple[ClockCounter, ...]" = ()  # of the pipes that follow the song
+
     def __init__(self, inputs: tuple[int, ...], slot: int, running: int) -> None:
         """`running` has a bit for each slot that a message is inside of when it gets here."""
         self.key = (inputs, slot, running)

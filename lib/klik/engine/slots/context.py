@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from klik.engine.slots.pipe_sysex import SysexReader
     from klik.engine.slots.playing_pipe import PlayingPipe
     from klik.pipe import Send
+    from klik.toolkit.clock_counter import ClockCounter
 
     class Chain(Protocol):
         """What a context needs of its `klik.engine.slots.chain.Chain`."""
 
         key: tuple[tuple[int, ...], int, int]
         end: Step
+        counters: tuple[ClockCounter, ...]
         unbuilt: list[tuple[Step, int, int, Step]]
         copies: list[tuple[Step, int | None, int]]
 
@@ -39,6 +41,7 @@ class Context:
         self._playing = playing
         self._entry_velocity = entry_velocity
         self._sysex_reader: SysexReader | None = None
+        self._counter: ClockCounter | None = None
         self._on_change: Callable[..., None] | None = None
         self._is_planned = False  # a controlled pipe is built again as it plays, and then gets no new steps
         self._exits: dict[object, Send] = {}
@@ -70,6 +73,14 @@ class Context:
 
     def on_silence(self, forget: "Callable[[int], None]") -> None:
         self._need_playing().on_silence += (forget,)
+
+    def clock_counter(self) -> "ClockCounter":
+        if self._counter is None:
+            from klik.toolkit.clock_counter import ClockCounter
+
+            self._counter = ClockCounter()
+            self._chain.counters += (self._counter,)
+        return self._counter
 
     def leave(self) -> "Send":
         return self._dispatcher.exit_to(self._chain.end)

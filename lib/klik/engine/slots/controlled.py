@@ -8,7 +8,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik import memory
-from klik.midi import KIND
+from klik.midi import KIND, SYSEX_START
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -38,12 +38,13 @@ class LiveValues:
         self.written = values
         self.positions: dict[int, int] = {}  # of the controls, by parameter
         self.sweeps: dict[int, Sequence[Any]] = {}  # the values that they can give it
+        self.moves_mode = False  # one of them does
         self.followers: list[ControlledPipe] = []
 
     def set(self, place: int, value: "Any") -> None:
         """Values that do not go together are kept, but play only once they do."""
         self.values[place] = value
-        if self.pipe.accepts(self.values, place):
+        if self.pipe.accepts(self.values, self.moves_mode):
             for follower in self.followers:
                 follower.follow_values()
 
@@ -61,10 +62,11 @@ class ControlledPipe:
         """`leave` leads to the next pipe."""
         self.live = live
         self._context, self._leave, self._playing = context, leave, playing
-        self._values = list(live.values if live.pipe.accepts(live.values, -1) else live.written)
+        self._values = list(live.values if live.pipe.accepts(live.values, True) else live.written)
         self._kinds, self._handle = self._build(tuple(self._values))
         self._is_stale = False
-        self._built: dict[Values, Built] = {}
+        self._built: list[Built] = []
+        self._built_for: list[list[Any]] = []  # their values: the key of a dict would have to be allocated
         self._built_at = self._rest_ms = 0
 
     def plan_ahead(self) -> "Task":
@@ -73,7 +75,7 @@ class ControlledPipe:
         for place, sweep in self.live.sweeps.items() if context and not context._on_change else ():
             for value in sweep if len(sweep) <= _MOST_PLANNED and self._playing is None else ():
                 values = self._values[:place] + [value] + self._values[place + 1 :]
-                if self.live.pipe.accepts(values, place):
+                if self.live.pipe.accepts(values, True):
                     self._build(tuple(values))
                     yield
 
@@ -81,7 +83,7 @@ class ControlledPipe:
         """Its chain is planned, and the controls may have moved meanwhile."""
         if self._context:
             self._context._is_planned = True
-        if self._values != self.live.values and self.live.pipe.accepts(self.live.values, -1):
+        if self._values != self.live.values and self.live.pipe.accepts(self.live.values, True):
             self.follow_values()
         self.follow_bypass()
 
@@ -95,10 +97,13 @@ class ControlledPipe:
         ):
             self._handle(status, first, second)
         else:
+            if status > SYSEX_START and self._context is not None and self._context._counter is not None:
+                self._context._counter.follow(status, first, second)  # so it comes back in on the grid
             self._leave(status, first, second)
 
     def follow_values(self) -> None:
-        self._values[:] = self.live.values
+        for place in range(len(self._values)):
+            self._values[place] = self.live.values[place]
         change = self._context and self._context._on_change
         if not change:
             self._is_stale = True
@@ -124,15 +129,19 @@ class ControlledPipe:
 
     def _build_anew(self) -> None:
         self._is_stale = False
-        values, started = tuple(self._values), ticks_ms()
+        if self._values in self._built_for:
+            self._kinds, self._handle = self._built[self._built_for.index(self._values)]
+            return
+        started = ticks_ms()
         if self._playing is not None:
             self._playing.start_over()
         try:
-            built = self._built.get(values) or self._build(values)
+            built = self._build(tuple(self._values))
         except (LookupError, MemoryError):  # it would need steps that were not planned, or RAM
             return
         if memory.ROOMY and self._playing is None and len(self._built) < _MOST_KEPT:
-            self._built[values] = built
+            self._built.append(built)
+            self._built_for.append(self._values[:])
         self._kinds, self._handle = built
         self._built_at = ticks_ms()
         took = (self._built_at - started) & WRAP

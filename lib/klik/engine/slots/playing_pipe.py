@@ -144,7 +144,8 @@ class PlayingPipe(KeyHolder):
         """The schedule's turn for one of its events."""
         dispatcher = self.dispatcher
         self.traffic.sender = self
-        status, first, second = event >> 16 & 0xFF, event >> 8 & 0x7F, event & 0x7F
+        status = event >> 16 & 0xFF
+        first, second = event >> 8 & 0x7F, event & 0x7F
         if not event & MESSAGE:
             self._timers[status] = -1
             self.call_back(self._callbacks[status], ())

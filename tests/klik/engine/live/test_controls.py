@@ -201,3 +201,12 @@ def test_a_knob_swept_at_wire_rate_loses_no_note(make_sim):
     sim.play("jack2", [byte for note in range(500) for byte in (0x90, note % 128, 50, 0x80, note % 128, 0)])
     sim.settle()
     assert (synths.hear(sim.messages()), synths.presses) == (set(), 500)
+
+
+def test_a_divider_counts_on_while_it_is_bypassed(make_sim):
+    sim = make_sim(settings=on_jack2("CLKDIVD 4", control1=control("slot1 pipe 1 bypass")))
+    sim.send("jack2", "FA F8")
+    turn(sim, 127)
+    sim.send("jack2", "F8 F8")
+    turn(sim, 0)
+    assert [sim.send("jack2", "F8") for _ in range(2)] == [{}, {"cable2": "F8"}]

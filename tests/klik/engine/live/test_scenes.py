@@ -190,3 +190,36 @@ def test_a_hundred_and_twenty_eight_scenes(make_sim):
     for program in (1, 32, 127):
         sim.send("jack1", [0xCF, program])
         assert sim.send("jack2", "90 00 40") == {"cable2": f"90 {program:02X} 40"}
+
+
+def test_a_pad_that_sends_no_note_off_is_pressed_each_time(make_sim):
+    sim = make_sim(settings=scenes({"next": "jack1 channel 10 note C1"}))
+    sim.send("jack1", "99 18 01 99 18 01")
+    assert goes_to(sim) == "jack4"
+
+
+@pytest.mark.parametrize(("before", "missed"), [("FA", 10), ("FA F8 FC F2 01 00 F8 F8 FB", 4)])
+@pytest.mark.parametrize("through", [{"slot": 1}, {"to": ["virtual1"]}])
+@pytest.mark.parametrize(
+    ("pipe", "beat"), [("ARP up 1/4", "90 3C 40"), ("CLKDIVD 12", "F8"), ("REPEAT 1/4", "90 3C 40")]
+)
+def test_a_scenes_pipes_come_in_on_the_songs_grid(make_sim, pipe, beat, through, before, missed):
+    virtual1 = {"slot": 1, "to": ["cable2"]}
+    sim = make_sim(settings=scenes(slot1=[pipe], scene2_jack2=through, virtual1=virtual1))
+    sim.send("jack2", before + " F8" * missed)
+    sim.send("jack1", "CF 01")
+    sim.send("jack2", "90 3C 40 F8 F8 F8")
+    assert beat not in sim.send("jack2", "F8 " * 11).get("cable2", "")
+    assert beat in sim.send("jack2", "F8")["cable2"]
+
+
+def test_a_scenes_pipes_come_in_on_the_grid_of_a_clock_of_our_own(make_sim):
+    clock, virtual1 = {"run": True, "start_stop": True}, {"to": ["jack4"]}
+    tables = {"slot1": ["ARP up 1/4"], "scene2_virtual1": {"slot": 1}, "scene2_jack2": {"to": ["virtual1"]}}
+    sim = make_sim(settings=scenes(clock1=clock, virtual1=virtual1, **tables))
+    sim.wait(130)
+    sim.play("jack1", "CF 01")
+    sim.play("jack2", "90 3C 40", 5)
+    sim.wait(1000)
+    heard = sim.messages()["jack4"]
+    assert heard[: heard.index("90 3C 40")].count("F8") % 24 == 1

@@ -53,3 +53,11 @@ def test_each_value_reaches_the_parameter_that_its_sender_chose(make_sim, seed):
         else:
             halves[controller], kind = value, controller | 1
     assert reached == meant
+
+
+def test_a_reset_of_controllers_undoes_only_its_senders_choice(make_sim):
+    sim = make_sim(settings=MERGE)
+    sim.send("jack3", BEND_RANGE)
+    sim.send("jack1", FILTER)
+    assert sim.send("jack3", "B0 79 00 B0 06 01") == {"jack4": "B0 79 00 B0 06 01"}
+    assert sim.send("jack1", "B0 06 10") == {"jack4": FILTER + " B0 06 10"}

@@ -280,7 +280,7 @@ SWEPT = {
     "ARP up 1/16": "gate-percent",
     "CLKDIVD 2": "ratio",
     "LENGTH 5 ms": "length",
-    "CONVERT cc 1 to note C2": "target",
+    "CONVERT cc 2 to pressure": "source",
 }
 
 

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from circuitklik.errors import KlikError
 from helpers.patching import PIPES, command, complaints, on_jack2, plugin
 
 DOCS = PIPES.parent / "docs"
@@ -18,7 +19,7 @@ def block(language, page=PAGE):
 
 def test_the_first_example_does_what_the_page_says(make_sim):
     request, answer = map(json.loads, re.findall(r"{.*}", block("console")))
-    sim = make_sim(settings=block("toml"), files=EXAMPLES)
+    sim = make_sim(settings=block("toml"), files=EXAMPLES, bridge="--no-bridge" not in block("console"))
     assert sim.send(request["to"], request["send"]) == answer["out"]
     assert len(EXAMPLES) == PAGE.count("```python")
     assert complaints(sim) == []
@@ -59,7 +60,8 @@ def test_the_page_names_all_that_a_pipe_can_use(make_sim):
 def test_the_settings_for_the_stage(make_sim):
     sim = make_sim(settings=block("toml", (DOCS / "stage.md").read_text("utf-8")))
     sim.plug_usb(False)
-    sim.save("notes.txt", "set list")
+    with pytest.raises(KlikError, match="read-only"):
+        sim.save("notes.txt", "set list")
     sim.play("jack1", command(6, 0))
     sim.wait(500)
     heard = sim.messages()

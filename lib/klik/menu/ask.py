@@ -1,4 +1,4 @@
-"""Questions. Each says what is wrong with an answer, and asks again."""
+"""Questions. Each says what is wrong with an answer, or for `?` what it takes, and asks again."""
 
 from klik.text.mistake import Mistake
 
@@ -14,14 +14,22 @@ def ask(prompt: str, read: "Callable[[str], Any]") -> "Page":
     """Returns what `read` makes of the answer, or None for Enter alone."""
     while answer := (yield (prompt + ": ",)).strip():
         try:
-            return read(answer)
+            value = read(answer)
+            if answer != "?":
+                return value
+            raise Mistake("write any text")
         except Mistake as mistake:
-            yield refusal(mistake)
+            yield refusal(mistake, answer)
     return None
 
 
-def refusal(mistake: Mistake) -> str:
-    return "  Not taken: %s" % mistake
+def refusal(mistake: Mistake, answer: str = "") -> str:
+    """A `?` asks what the question takes, which is the mistake's cure."""
+    if answer != "?":
+        return "  Not taken: %s" % mistake
+    cure = str(mistake).split('?"')[-1]
+    cure = cure.partition(": ")[2] if cure != str(mistake) else cure
+    return "  %s%s. Enter alone keeps what there is, or goes back." % (cure[:1].upper(), cure[1:])
 
 
 def flag(text: str) -> bool:

@@ -24,7 +24,7 @@ k panic: all notes off   9 bus device ID
                          w lock the drive
 
 Type a key, then Enter. A change plays at once, and lasts once it is saved.
-At a question, Enter alone keeps the value in [ ], or goes back."""
+At a question, ? helps. Enter alone keeps the value in [ ], or goes back."""
 
 
 def keys(shell: "Shell", key: str) -> "Page":

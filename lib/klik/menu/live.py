@@ -66,7 +66,7 @@ def _edit_source(shell: "Shell", key: str) -> "Page":
             yield "The source is %s." % (shell.settings.get(key) or "none")
             return
         except Mistake as mistake:
-            yield refusal(mistake)
+            yield refusal(mistake, text)
 
 
 def _learn(shell: "Shell") -> "Page":

@@ -1,7 +1,7 @@
 """Finds what a control sets in a scene, and the values that it can take."""
 
 from klik.pipe import Modes
-from klik.plugins.wording import read_word, sweep
+from klik.plugins.wording import describe, read_word, sweep
 from klik.settings import schema
 from klik.settings.live import BYPASS, target_of
 from klik.text.mistake import Mistake, unknown
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+    from klik.plugins.declaration import Pipe
     from klik.settings.model import Settings
 
 _BYPASS_WORDS = ("0 off false", "1 on true")
@@ -54,7 +55,7 @@ def reach_of(settings: "Settings", sets: str, ends: tuple[str, ...]) -> "Reach |
             if name not in found:
                 raise unknown(name, sorted(found) + [BYPASS], pipe.name + "'s parameter")
             place, parameter = found[name]
-            wanted = [read_word(pipe, parameter, word) for word in ends]
+            wanted = [_end_of(pipe, parameter, word) for word in ends]
             reach = Reach(sweep(parameter, wanted[0] if wanted else values[place]))
             reach.place, reach.is_mode = place, isinstance(parameter, Modes)
             if not reach.values:
@@ -76,6 +77,13 @@ def check_control(settings: "Settings", sets: str, ends: tuple[str, ...]) -> Non
         except Mistake as mistake:
             mistakes.append(mistake)
     raise ([each for each in mistakes if "has no pipe" not in str(each)] or mistakes)[0]
+
+
+def _end_of(pipe: "Pipe", parameter: "Any", word: str) -> "Any":
+    """A duration's end may be a bare number, of ms."""
+    if word.isdigit() and describe(parameter).split()[1:2] == ["ms"]:
+        word += " ms"
+    return read_word(pipe, parameter, word)
 
 
 def _tenths(word: str, low: int, high: int) -> int:

@@ -99,3 +99,35 @@ def test_the_bus_asks_before_it_saves_and_restarts(menu):
         assert len(menu.board.resets) == resets + 1
         menu.console("\r")
         assert expected in menu.console("0\r")
+
+
+@pytest.mark.parametrize(
+    "answers",
+    [
+        "2||",
+        "3|",
+        "4|1||",
+        "6|1||||",
+        "7|",
+        "8|on|",
+        "9|",
+        "w|",
+        "c|1|||||",
+        "n|1||",
+        "p|1|add notechg|up||",
+        "g|next|",
+        "l|1|clock1 bpm|||",
+        "r|",
+    ],
+)
+def test_every_question_answers_a_question_mark(sim, answers):
+    key, *answers = answers.split("|")
+    said = sim.console(f"\r{key}\r")
+    for answer in answers:
+        question, changes = said.splitlines()[-1], dict(sim.device.settings.changes)
+        helped = sim.console("?\r")
+        assert helped.endswith(question) and len(helped.splitlines()) > 2
+        assert "Not taken" not in helped and '"?"' not in helped
+        assert sim.device.settings.changes == changes
+        said = sim.console(answer + "\r")
+    assert said.endswith("menu> ")

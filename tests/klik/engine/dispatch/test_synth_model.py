@@ -17,6 +17,8 @@ from picorig.settings import EACH_PIPE, SCALA_FILE
 CATALOG = DesktopCatalog()
 CHANNELS, NOTES, SCENES = range(2), range(58, 66), range(1, 5)
 RESTS = {"B 40": [0], "B 42": [0], "B 43": [0], "D": [0], "E": [0, 64]}
+HOLDERS = ("LATCH", "TUNING")
+ON_PEDALS = {"CCSCALE": "CCSCALE 64 0 60", "CCCHANG": "CCCHANG map 66 64"}
 # Each key's notes are told from echoes by their velocity, which none of these changes.
 SHARING = [
     "SCALE C pentatonic",
@@ -30,20 +32,28 @@ SHARING = [
 ]
 
 
-def live_set(random, pipes, inputs, parameters):
-    """Scenes of random slots and routes, chosen from jack4, where four knobs come in too."""
-    tables = {"scenes": {"select": "jack4 channel 16 program"}}
+def live_set(random, pipes, inputs, parameters, featured=None):
+    """Scenes of random slots and routes, chosen from jack4, where four knobs come in too.
+
+    A `featured` pipe is in the first input's way in every other scene. The scene after the last is empty.
+    """
+    tables = {"scenes": {"select": "jack4 channel 16 program"}, f"scene{len(SCENES) + 1}": {}}
     targets = []
     for scene in SCENES:
         for slot in 1, 2:
             tables[f"scene{scene}.slot{slot}"] = chosen = random.sample(pipes, random.randint(0, 3))
+            if featured and scene % 2 and slot == 1:
+                chosen.insert(random.randint(0, len(chosen)), featured)
             for place, words in enumerate(chosen, 1):
                 targets += [f"slot{slot} pipe {place} {name}" for name in ["bypass", *parameters(words)]]
         for port in inputs:
             to = random.sample(["jack1", "jack3", "cable3"], random.randint(1, 2))
             tables[f"scene{scene}.{port}"] = {"to": to, "slot": random.randint(0, 2)}
+        if featured and scene % 2:
+            tables[f"scene{scene}.{inputs[0]}"]["slot"] = 1
     for number, sets in enumerate(random.sample(targets, min(4, len(targets))), 1):
         tables[f"control{number}"] = {"from": f"jack4 channel 16 cc {number}", "sets": sets}
+        tables[f"control{number}"]["mode"] = random.choice(["scale"] * 3 + ["toggle", "up", "down"])
     return toml(**tables)
 
 
@@ -101,11 +111,12 @@ def test_the_next_test_draws_from_every_pipe():
     assert set(EACH_PIPE) == set(IDS) == {path.stem.upper() for path in PIPES.glob("*.py")}
 
 
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(len(EACH_PIPE)))
 def test_all_comes_to_rest(make_sim, seed):
     random, synths, inputs, held = Random(seed), Synths(), ["jack2", "cable2"], {}
-    pipes = [words for name, words in EACH_PIPE.items() if not name.startswith("CC")] + ["CCSCALE 64 0 60"]
-    sim = make_sim(settings=live_set(random, pipes, inputs, plain_numbers), files=SCALA_FILE)
+    pipes = list((EACH_PIPE | ON_PEDALS).values())
+    settings = live_set(random, pipes, inputs, plain_numbers, featured=pipes[seed % len(pipes)])
+    sim = make_sim(settings=settings, files=SCALA_FILE)
     assert complaints(sim) == []
     for _ in range(200):
         port, channel, draw = random.choice(inputs), random.choice(CHANNELS), random.random()
@@ -132,9 +143,10 @@ def test_all_comes_to_rest(make_sim, seed):
         sim.play(port, release)
     sim.settle()
     sim.wait(4000)
-    # What a pipe is meant to hold with no key down, as a latch does, ends with a panic.
-    if any(word in str(sim.device.settings.overlays) for word in ("LATCH", "TUNING")):
-        sim.console("\rk\r")
+    # What a pipe is meant to hold with no key down, as a latch does, ends when the pipe goes.
+    if any(word in str(sim.device.settings.in_scene(sim.device.router.scene).changes) for word in HOLDERS):
+        sim.play("jack4", [0xCF, len(SCENES)])
+        sim.wait(4000)
     assert synths.hear(sim.messages()) == synths.away_from_rest == set()
     assert synths.presses
     assert "Fault" not in (said := sim.console()) and "bypassed" not in said

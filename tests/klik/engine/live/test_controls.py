@@ -210,3 +210,14 @@ def test_a_divider_counts_on_while_it_is_bypassed(make_sim):
     sim.send("jack2", "F8 F8")
     turn(sim, 0)
     assert [sim.send("jack2", "F8") for _ in range(2)] == [{}, {"cable2": "F8"}]
+
+
+@pytest.mark.parametrize("ends", [[100, 500], ["100 ms", "0.5 s"]])
+def test_the_range_of_a_time(make_sim, ends):
+    sim = make_sim(settings=on_jack2("LENGTH 1/8", control1=control("slot1 pipe 1 length", range=ends)))
+    assert complaints(sim) == []
+    turn(sim, 127)
+    sim.play("jack2", "90 3C 40 80 3C 00")
+    sim.wait(600)
+    (pressed, _), (released, _) = sim.timed()["cable2"]
+    assert released - pressed == pytest.approx(500, abs=3)

@@ -1,4 +1,4 @@
-"""All that a pipe imports: the kinds of message, and the kinds of parameter. See docs/write-a-pipe.md."""
+"""All that a pipe imports: the kinds of message, and the kinds of parameter. See docs/pipe-api.md."""
 
 from klik.midi.port_names import KIND_NAMES
 

@@ -1,4 +1,4 @@
-"""USB-MIDI event packets in frames for a serial line; docs/bridge.md has the format.
+"""USB-MIDI event packets in frames for a serial line; docs/internals.md has the format.
 
     marker, number << 4 | code index, three bytes, count, check
 

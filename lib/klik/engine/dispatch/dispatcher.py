@@ -41,6 +41,7 @@ _NOTE_OFFS = const(1)  # they are sent from memory
 _SUSTAIN_OFFS = const(2)  # where the pedal was never down
 _NOTE_OFFS_OF_OTHERS = const(4)  # its key was not down, so it must not end a note that another key holds
 _AFTERTOUCH = const(8)  # it is sent from memory
+_NEW_HOLDS = const(16)  # pedals and wheels away from rest, from a pipe that will not be played again
 
 
 class Dispatcher(StepRunner):
@@ -248,9 +249,8 @@ class Dispatcher(StepRunner):
         pipe.keys -= 1
         for _ in range(held.leave_pipe(record)):
             self.showing = pipe
-            self._run_without_key(
-                _NOTE_OFFS | _SUSTAIN_OFFS, pipe.step, status, message >> 8 & 0x7F, message & 0x7F
-            )
+            muted = _NOTE_OFFS | _SUSTAIN_OFFS | _NEW_HOLDS * pipe.is_winding_down
+            self._run_without_key(muted, pipe.step, status, message >> 8 & 0x7F, message & 0x7F)
             self.showing = None
         if pipe.is_winding_down:
             pipe.wind_down()
@@ -327,6 +327,8 @@ class Dispatcher(StepRunner):
             source = self._nobody
             played, played_channel = NOT_PLAYED, 0
         is_away = holds(status, first, second)
+        if is_away and self._muted & _NEW_HOLDS:
+            return False
         while record:  # tables may have left one for each channel that they merged
             if is_away and held.renew(record, source, played, played_channel):
                 return True

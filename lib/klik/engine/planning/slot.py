@@ -70,7 +70,7 @@ class SlotBuilder:
         if live:
             from klik.engine.slots.controlled import ControlledPipe
 
-            controlled = ControlledPipe(live, context, leave, playing)
+            controlled = ControlledPipe(self._dispatcher, live, context, leave, playing)
             yield from controlled.plan_ahead()
             self._chain.controlled.append(controlled)
             kinds, handle = -1, controlled.handle  # every kind, as those that the pipe handles may change

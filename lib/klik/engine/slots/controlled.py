@@ -9,6 +9,7 @@ from supervisor import ticks_ms
 
 from klik import memory
 from klik.midi import KIND, SYSEX_START
+from klik.pipe import CONTROLLERS, PITCH_BEND, PRESSURE
 from klik.ticks import WRAP
 
 TYPE_CHECKING = False
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+    from klik.engine.dispatch.dispatcher import Dispatcher
     from klik.engine.slots.context import Context
     from klik.engine.slots.playing_pipe import PlayingPipe
     from klik.memory import Task
@@ -57,10 +59,15 @@ class LiveValues:
 
 class ControlledPipe:
     def __init__(
-        self, live: LiveValues, context: "Context | None", leave: "Send", playing: "PlayingPipe | None"
+        self,
+        dispatcher: "Dispatcher",
+        live: LiveValues,
+        context: "Context | None",
+        leave: "Send",
+        playing: "PlayingPipe | None",
     ) -> None:
         """`leave` leads to the next pipe."""
-        self.live = live
+        self.live, self._dispatcher = live, dispatcher
         self._context, self._leave, self._playing = context, leave, playing
         self._values = list(live.values if live.pipe.accepts(live.values, True) else live.written)
         self._kinds, self._handle = self._build(tuple(self._values))
@@ -102,6 +109,7 @@ class ControlledPipe:
             self._leave(status, first, second)
 
     def follow_values(self) -> None:
+        self._release_unplayed()
         for place in range(len(self._values)):
             self._values[place] = self.live.values[place]
         change = self._context and self._context._on_change
@@ -119,8 +127,17 @@ class ControlledPipe:
             self._kinds = 0
 
     def follow_bypass(self) -> None:
+        self._release_unplayed()
         if self._playing is not None:
             self._playing.bypass(self.live.bypassed)
+
+    def _release_unplayed(self) -> None:
+        """A pedal or wheel that was made of another message might never get its release now."""
+        dispatcher = self._dispatcher
+        if self._kinds & (CONTROLLERS | PRESSURE | PITCH_BEND) and dispatcher.holds_unplayed():
+            sender = dispatcher.traffic.sender
+            dispatcher.change_routing()
+            dispatcher.traffic.sender = sender
 
     def _build(self, values: "Values") -> "Built":
         pipe, playing = self.live.pipe, self._playing

@@ -18,7 +18,25 @@ CATALOG = DesktopCatalog()
 CHANNELS, NOTES, SCENES = range(2), range(58, 66), range(1, 5)
 RESTS = {"B 40": [0], "B 42": [0], "B 43": [0], "D": [0], "E": [0, 64]}
 HOLDERS = ("LATCH", "TUNING")
-ON_PEDALS = {"CCSCALE": "CCSCALE 64 0 60", "CCCHANG": "CCCHANG map 66 64"}
+EVERY_PIPE = [
+    *EACH_PIPE.values(),
+    "CCSCALE 64 0 60",
+    "CHANCE 50",
+    "CONVERT cc 64 to note C4",
+    "CONVERT pressure to note D4",
+    "CONVERT note C4 to cc 64",
+    "CONVERT note D4 to pressure",
+    "CONVERT pressure to cc 66",
+    "DELAY 30 ms",
+    "DELAY 1/16",
+    "DISPATCH 1 2",
+    "ECHO 3 2",
+    "HUMANIZE 20 30",
+    "LENGTH 40 ms",
+    "LENGTH 1/8",
+    "MONO last legato",
+    "REPEAT 15 ms",
+]
 # Each key's notes are told from echoes by their velocity, which none of these changes.
 SHARING = [
     "SCALE C pentatonic",
@@ -70,6 +88,8 @@ def plain_numbers(words):
     names = [each.name for place, each in pipe.walk(values) if sweep(each, values[place])]
     if name == "LFO":  # which may be on a pedal, or run for ever
         return ["shape", "low", "high"]
+    if name in ("DELAY", "LENGTH"):  # which may last longer than the test waits
+        return names[1:]
     return [] if name.startswith(("CC", "RESCALE")) else names
 
 
@@ -111,11 +131,11 @@ def test_the_next_test_draws_from_every_pipe():
     assert set(EACH_PIPE) == set(IDS) == {path.stem.upper() for path in PIPES.glob("*.py")}
 
 
-@pytest.mark.parametrize("seed", seeds(len(EACH_PIPE)))
+@pytest.mark.parametrize("seed", seeds(len(EVERY_PIPE)))
 def test_all_comes_to_rest(make_sim, seed):
     random, synths, inputs, held = Random(seed), Synths(), ["jack2", "cable2"], {}
-    pipes = list((EACH_PIPE | ON_PEDALS).values())
-    settings = live_set(random, pipes, inputs, plain_numbers, featured=pipes[seed % len(pipes)])
+    featured = EVERY_PIPE[seed % len(EVERY_PIPE)]
+    settings = live_set(random, EVERY_PIPE, inputs, plain_numbers, featured)
     sim = make_sim(settings=settings, files=SCALA_FILE)
     assert complaints(sim) == []
     for _ in range(200):

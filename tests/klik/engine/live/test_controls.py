@@ -221,3 +221,18 @@ def test_the_range_of_a_time(make_sim, ends):
     sim.wait(600)
     (pressed, _), (released, _) = sim.timed()["cable2"]
     assert released - pressed == pytest.approx(500, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("pipes", "sets", "played", "rest"),
+    [
+        (["CCCHANG map 1 64"], "pipe 1 bypass", "B0 01 7F", "B0 40 00"),
+        (["CCCHANG map 1 64", "CHANMAP map 1 2"], "pipe 2 to", "B0 01 7F", "B1 40 00"),
+        (["CONVERT cc 1 to bend"], "pipe 1 bypass", "B0 01 7F", "E0 00 40"),
+        (["CONVERT cc 1 to cc 64"], "pipe 1 target", "B0 01 7F", "B0 40 00"),
+    ],
+)
+def test_a_pedal_or_wheel_that_a_pipe_made_is_not_left_behind(make_sim, pipes, sets, played, rest):
+    sim = make_sim(settings=on_jack2(*pipes, control1=control("slot1 " + sets)))
+    sim.send("jack2", played)
+    assert sim.send("jack1", "B0 14 7F") == {"cable2": rest}

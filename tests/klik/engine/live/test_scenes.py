@@ -223,3 +223,11 @@ def test_a_scenes_pipes_come_in_on_the_grid_of_a_clock_of_our_own(make_sim):
     sim.wait(1000)
     heard = sim.messages()["jack4"]
     assert heard[: heard.index("90 3C 40")].count("F8") % 24 == 1
+
+
+def test_a_release_moves_no_wheel_in_the_scene_that_was_left(make_sim):
+    tables = {"jack2": {"slot": 1}, "slot1": ["CONVERT pressure to bend"], "scene2_slot1": []}
+    sim = make_sim(settings=scenes(**tables))
+    assert sim.send("jack2", "D0 70") == {"cable2": "E0 00 70"}
+    sim.send("jack1", "CF 01")
+    assert sim.send("jack2", "D0 00")["cable2"] == "E0 00 40"

@@ -327,7 +327,7 @@ class Dispatcher(StepRunner):
             source = self._nobody
             played, played_channel = NOT_PLAYED, 0
         is_away = holds(status, first, second)
-        if is_away and self._muted & _NEW_HOLDS:
+        if is_away and played == NOT_PLAYED and (self._muted & _NEW_HOLDS or self._source.is_winding_down):
             return False
         while record:  # tables may have left one for each channel that they merged
             if is_away and held.renew(record, source, played, played_channel):

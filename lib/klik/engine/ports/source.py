@@ -47,6 +47,7 @@ class KeyHolder(Sender):
     """A sender that can hold keys down."""
 
     may_cut_notes = False  # its note off may end a note that another holds
+    is_winding_down = False  # a pipe that is out of use, and plays only what it has left
 
     def __init__(self, traffic: Traffic, held: "KeySet", can_wait: bool = False) -> None:
         super().__init__(traffic, can_wait)

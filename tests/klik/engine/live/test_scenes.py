@@ -231,3 +231,12 @@ def test_a_release_moves_no_wheel_in_the_scene_that_was_left(make_sim):
     assert sim.send("jack2", "D0 70") == {"cable2": "E0 00 70"}
     sim.send("jack1", "CF 01")
     assert sim.send("jack2", "D0 00")["cable2"] == "E0 00 40"
+
+
+def test_what_a_pipe_plays_late_presses_no_pedal_in_the_scene_that_was_left(make_sim):
+    tables = {"jack2": {"slot": 1}, "slot1": ["DELAY 100 ms", "CCCHANG map 1 64"], "scene2_slot1": []}
+    sim = make_sim(settings=scenes(**tables))
+    sim.play("jack2", "B0 01 7F B0 07 10")
+    sim.play("jack1", "CF 01", 10)
+    sim.wait(200)
+    assert sim.out() == {"cable2": "B0 07 10"}

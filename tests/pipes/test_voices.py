@@ -2,7 +2,7 @@
 
 import pytest
 
-from helpers.patching import Synths, clear_slot, on_jack2, plugin
+from helpers.patching import Synths, clear_slot, on_jack2, plugin, toml
 from helpers.playing import ALL_NOTES_OFF, Slot, clocks, knob
 
 
@@ -142,3 +142,13 @@ def test_all_notes_off_finds_what_a_holding_pipe_moved_to_a_channel_that_is_play
     slot = Slot(make_sim, "MOVER", files={"pipes/mover.py": mover})
     assert slot("91 3E 00 90 3C 40 80 3C 00") == "91 3C 40"
     assert slot("B0 7B 00") == "81 3C 00 B0 7B 00"
+
+
+def test_all_notes_off_from_either_of_two_keyboards_ends_their_latch(make_sim):
+    merged = {jack: {"to": ["virtual1"]} for jack in ("jack2", "jack3")}
+    virtual1 = {"slot": 1, "to": ["cable2"]}
+    sim = make_sim(settings=toml(**merged, virtual1=virtual1, slot1=["LATCH", "CHANMAP map 1 2"]))
+    sim.send("jack2", "90 3C 40 80 3C 00")
+    sim.send("jack3", "90 3E 40 80 3E 00")
+    assert sim.send("jack4", ALL_NOTES_OFF) == {"cable4": ALL_NOTES_OFF}
+    assert sim.send("jack2", ALL_NOTES_OFF) == {"cable2": "81 3E 00 B1 7B 00"}

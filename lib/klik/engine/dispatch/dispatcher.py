@@ -109,7 +109,8 @@ class Dispatcher(StepRunner):
         if pipe is self.showing:
             self.showing = None
             return True
-        pipe.source = self._source
+        if pipe.source is not self._source:
+            pipe.take_source(self._source)
         pipe.played_on[status & 15] |= 1 << (self.status & 15)
         if status >= POLY_PRESSURE:
             key = key_of(status, first)

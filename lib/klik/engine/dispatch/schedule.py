@@ -23,12 +23,14 @@ if TYPE_CHECKING:
         step: Step
         is_winding_down: bool
         source: KeyHolder | None
+        inputs: list[KeyHolder]
         played_on: list[int]
         keys: int
         scheduled: int
         ending: int
 
         def play(self, event: int) -> None: ...
+        def take_source(self, source: KeyHolder) -> None: ...
         def own_channels(self, played: int) -> int: ...
         def wind_down(self) -> None: ...
         def release_own_notes(self) -> None: ...
@@ -103,12 +105,16 @@ class Schedule(Job):
     def end_those_of(self, source: "KeyHolder | Player | None", channels: int) -> None:
         """As `end`, for the pipes that a source played last; with None, for all.
 
-        Unless `channels` are all, only the notes end that came of playing on those.
+        Unless `channels` are all, only the notes end that came of those, in any pipe that it has played.
         """
         for pipe in self.pipes:
             if source is None or (pipe.source is source and channels == _EVERY_CHANNEL):
                 self.end(pipe)
-            elif pipe.source is source and (own := pipe.own_channels(channels)):
+            elif (
+                channels != _EVERY_CHANNEL
+                and (pipe.source is source or source in pipe.inputs)
+                and (own := pipe.own_channels(channels))
+            ):
                 self.end(pipe, own)
 
     def catch_up(self) -> None:

@@ -38,6 +38,7 @@ class PlayingPipe(KeyHolder):
         self.ending = 0  # what of its own is about to be ended: see `schedule`
         self.on_silence: tuple[Callable[[int], None], ...] = ()
         self.source: KeyHolder | None = None  # that last played it
+        self.inputs: list[KeyHolder] = []  # all that have, as on a virtual port
         self.played_on = [0] * 16  # by its own channel: the source's channels that have led there, as bits
         self.keys = 0  # presses that it was shown, and whose release it is owed
         self.scheduled = 0  # its events in the schedule
@@ -155,6 +156,11 @@ class PlayingPipe(KeyHolder):
             dispatcher.first_detour = 0
         if self.is_winding_down:
             self.wind_down()
+
+    def take_source(self, source: KeyHolder) -> None:
+        self.source = source
+        if source not in self.inputs and not isinstance(source, PlayingPipe):  # pipes come and go
+            self.inputs.append(source)
 
     def own_channels(self, played: int) -> int:
         """Its channels that may sound what was played on these, as bits; 0 if nothing was."""

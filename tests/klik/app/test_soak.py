@@ -170,5 +170,7 @@ def test_no_note_hangs_and_memory_stays_flat(make_sim, scores):
     assert synths.presses > 100
     assert "Fault" not in sim.console()
     assert sim.board.starts == 1
+    for port in INPUTS:  # a pipe that is gone is kept until the wheels that it saw are at rest
+        sim.send(port, " ".join(f"D{channel:X} 00 E{channel:X} 00 40" for channel in range(16)))
     sim.send("cable1", CLEAN_SLATE)
     assert firmware_size() < size + 10

@@ -57,7 +57,7 @@ def _notes(settings: "Settings", drive: Path) -> list[str]:
     from klik.settings.doubling import notes_on_doubling
 
     if not settings.get("usb.separate_ports"):
-        return notes_on_doubling(settings)
+        return list(notes_on_doubling(settings))
     refusal = circuitpy.why_no_separate_ports(drive)
     return [refusal, *notes_on_doubling(settings)] if refusal else []
 

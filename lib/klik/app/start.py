@@ -11,7 +11,7 @@ from klik.plugins.catalog import Catalog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterable
 
     from klik.app.loop import Loop
     from klik.app.recovery import Watchdog
@@ -97,7 +97,7 @@ def _read_settings(
     for mistake in settings.mistakes:
         console.say(mistake)
     check_usb(settings)
-    if not usb_ports and any(_sets_cables_apart(key) for key in settings.given_keys()):
+    if not usb_ports and any(map(_may_double, [settings.given_keys()] + list(settings.overlays.values()))):
         from klik.settings.doubling import notes_on_doubling
 
         for note in notes_on_doubling(settings):
@@ -105,8 +105,12 @@ def _read_settings(
     return settings, flash.refusal if flash else "", usb_ports
 
 
-def _sets_cables_apart(key: str) -> bool:
-    return key.startswith("channel") or (key.startswith("cable") and key.endswith(".slot"))
+def _may_double(keys: "Iterable[str]") -> bool:
+    """The fold doubles nothing unless a cable, the channel map or a virtual port's slot is set."""
+    return any(
+        key.startswith(("cable", "channel")) or (key.startswith("virtual") and key.endswith(".slot"))
+        for key in keys
+    )
 
 
 def _set_cpu_speed(mhz: int, has_host_port: bool) -> None:

@@ -11,7 +11,7 @@ from helpers.command_line import klik
 from helpers.manual import FENCED, PAGES, blocks, example_pipes, examples, read
 from klik.settings.schema import SETTINGS
 
-FIRST_WORDS = "The flash holds no saved changes: settings.toml alone applies.\r\n"
+FIRST_WORDS = "CircuitKlik is starting: settings.toml alone applies.\r\n"
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 

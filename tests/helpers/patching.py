@@ -65,9 +65,9 @@ def plugin(body, *, pipe_id=0x40, handles="NOTES", parameters="", setup="pass"):
 
 
 def complaints(sim):
-    """The console's new lines, less those that any start may print."""
+    """The console's new lines, less those that a start may print with no fault."""
     sim.wait(100)
-    usual = ("soft reboot", "The flash holds no saved changes")
+    usual = ("soft reboot", "CircuitKlik is starting", "Note: with no bridge")
     return [line for line in sim.console().splitlines() if line and not line.startswith(usual)]
 
 

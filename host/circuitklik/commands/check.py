@@ -25,6 +25,7 @@ def check(
     """Name the mistakes in a settings file, and show the routing that results."""
     from circuitklik.pipes.catalog import DesktopCatalog
     from circuitklik.settings.file import PICO, read_settings
+    from circuitklik.settings.oversights import oversights
     from circuitklik.settings.overview import show_routing
     from circuitklik.settings.room import pico_shortfall
     from circuitklik.terminal import say, warn
@@ -34,11 +35,17 @@ def check(
         path /= _FILE
     if not os.path.exists(path) and (cure := misnamed.advice(path.parent, path.name)):
         raise KlikError(cure)
+    if file and path != file and not os.path.exists(path):
+        raise KlikError(f"{file} holds no {_FILE}: save your settings there under that name.")
     catalog = DesktopCatalog(path.parent)
     remarks: list[str] = []
     settings = read_settings(path, catalog, remarks)
-    show_routing(settings, _try_pipes(settings, catalog))
-    for note in (*remarks, *_notes(settings, path.parent)):
+    show_routing(settings)  # first, as a pipe that fails when it is tried can no longer be put into words
+    for note in (
+        *oversights(settings, _try_pipes(settings, catalog)),
+        *remarks,
+        *_notes(settings, path.parent),
+    ):
         say(note)
     if circuitpy.board_id(path.parent) == PICO and (shortfall := pico_shortfall(settings)):
         warn(shortfall)

@@ -1,5 +1,6 @@
 """`klik sim`: the firmware with no board."""
 
+import os
 import signal
 import sys
 from pathlib import Path
@@ -42,9 +43,11 @@ def sim(
     backend: Backend = None,
     loopback: Loopback = False,
     stdio: Annotated[bool, typer.Option("--stdio", help="Answer JSON requests, one a line.")] = False,
-    drive: Annotated[Path | None, typer.Option(help="A folder of files for CIRCUITPY.")] = None,
+    drive: Annotated[Path | None, typer.Option(help="A folder with your settings.toml and pipes/.")] = None,
     board: Annotated[BoardName | None, typer.Option(help="The board to be; by default pico2.")] = None,
-    no_bridge: Annotated[bool, typer.Option("--no-bridge", help="Start with no bridge running.")] = False,
+    no_bridge: Annotated[
+        bool, typer.Option("--no-bridge", help="Fold the cables, as a real board does.")
+    ] = False,
     boards: Annotated[int | None, typer.Option(help="Run this many boards as a stack.")] = None,
 ) -> None:
     """Run the firmware in a simulator, with no board."""
@@ -56,6 +59,8 @@ def sim(
     given |= {"--name": name, "--backend": backend, "--loopback": loopback, "--boards": boards is not None}
     given |= {"--board": board, "--no-bridge": no_bridge}
     _check_combination([option for option, value in given.items() if value])
+    if folder := next(filter(os.path.isdir, files or ()), None):
+        raise KlikError(f"{folder} is a folder: to play its settings, write --stdio --drive {folder}.")
     if demo:
         from circuitklik.sim.modes.demo import run_demo
 

@@ -25,7 +25,7 @@ def check_usb(settings: "Settings") -> None:
     from klik import console
 
     if recall(USB_MARK) not in (checksum(identity_in(settings)), 0):
-        console.say("The new USB settings need a hard reset: unplug the board, and plug it in again.")
+        console.say("For the new USB settings, unplug the board and plug it in again.")
 
 
 def identity_in(settings: "Settings") -> "list[Any]":

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from klik.drivers.usb.packet_ports import ShownPorts
     from klik.settings.model import Settings
 
-_REPLUG = "needs a hard reset: unplug the board, and plug it in again."
+_REPLUG = "waits until you unplug the board and plug it in again."
 _OFF = "The separate USB ports are off, so the cables share one port: %s."
 _MOST_NAMED_JACKS = 6
 
@@ -87,5 +87,5 @@ def _why_not(state: int) -> str:
     if state == PORTS_DETACHED:
         return _OFF % "the board hung while it set them up"
     if state == PORTS_ASKED:
-        return _OFF % "the host found the board before they were ready"
+        return _OFF % "the computer found the board before they were ready"
     return "separate_ports " + _REPLUG

@@ -19,7 +19,7 @@ def load_settings(catalog: "Catalog | None" = None) -> "tuple[Settings, Flash | 
     settings = Settings(board.board_id, catalog)
     if not has_saved_changes():
         if getattr(microcontroller, "nvm", None):
-            console.say("The flash holds no saved changes: settings.toml alone applies.")
+            console.say("CircuitKlik is starting: settings.toml alone applies.")
         return read_file("/settings.toml", settings), None
     from klik.settings.flash import Flash
 

@@ -21,7 +21,7 @@ _SILENCE_MS = const(200)  # short enough to fit between two bytes of Active Sens
 
 class Saver:
     def __init__(self, settings: "Settings", nvm: "Any", refusal: str, jobs: "Jobs") -> None:
-        self.refusal = refusal if nvm else "this board has no nvm"  # why nothing can be saved
+        self.refusal = refusal if nvm else "this board has nowhere to save"  # why nothing can be saved
         self.pending = False
         self.has_saved = False  # the last try left nothing to say
         self._settings, self._nvm, self._jobs = settings, nvm, jobs

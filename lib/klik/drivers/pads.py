@@ -24,7 +24,7 @@ def register(on_rp2040: int, on_rp2350: int) -> "AddressRange | None":
 
             return AddressRange(start=on_rp2040 if sys.platform == "RP2040" else on_rp2350, length=4)
         except (ImportError, ValueError):
-            console.say_once("This CircuitPython keeps some registers closed: see docs/wiring.md.")
+            console.say_once("This CircuitPython cannot set the pins up fully: see docs/wiring.md.")
     return None
 
 

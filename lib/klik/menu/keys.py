@@ -11,12 +11,12 @@ Show                     Change                   Keep
 0 general settings       2 USB VID and PID        s save
 1 routing matrix         3 USB product string     e reload saved settings
 a bus and host port      4 cable routing          r factory routing
-u port counters          5 jack routing           f factory settings
+u port counters          5 jack routing           f forget saved changes
 m live monitor           6 thru routing, filter
-! differences from file  7 thru delay             Leave
+! differences from file  7 silence before thru    Leave
 t all as settings.toml   v virtual routing        q quit
 d all as a sysex dump    p slots and pipes        x abort: undo, and quit
-? these keys             n channel map            z bootloader
+? these keys             n channel map            z update CircuitPython
                          c clocks
 Play                     l controls
 g go to a scene          8 bus on or off

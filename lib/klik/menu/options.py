@@ -21,8 +21,8 @@ def options(shell: "Shell", key: str) -> "Page":
     elif key == "3":
         yield from edit(shell, "usb.product", "USB product string")
     elif key == "7":
-        yield "Thru starts when the host has been silent for this long; 0 means only with no host."
-        yield from edit(shell, "thru.idle_seconds", "Thru delay in seconds")
+        yield "Thru starts once the computer is silent for this long; with 0, once it is gone."
+        yield from edit(shell, "thru.idle_seconds", "Seconds of silence")
     elif key == "w":
         yield from _with_restart(shell, "usb.drive", "The drive: writable, read-only or hidden")
     elif key == "8":

@@ -13,7 +13,7 @@ USB maker    |usb.manufacturer|
 VID and PID  |usb.vid|:|usb.pid|
 Fold         |usb.fold|
 Sysex        dialect |sysex.dialect|, commands from |sysex.commands|
-Thru delay   |thru.idle_seconds| s
+Thru after   |thru.idle_seconds| s of silence
 Bus          |bus.enabled|, device ID |bus.id|
 Host port    |host.enabled|
 Auto-reload  |device.autoreload|

@@ -56,12 +56,12 @@ def _channel_message(kind: int, first: int, second: int) -> str:
     if kind <= 0x90:
         return "note off " + note_name(first)
     if kind == 0xA0:
-        return "pressure on %s = %d" % (note_name(first), second)
+        return "aftertouch on %s = %d" % (note_name(first), second)
     if kind == 0xB0:
         name = " (%s)" % _CONTROLLERS[first] if first in _CONTROLLERS else ""
         return "controller %d%s = %d" % (first, name, second)
     if kind == 0xC0:
         return "program %d" % (first + 1)
     if kind == 0xD0:
-        return "pressure %d" % first
+        return "aftertouch %d" % first
     return "pitch bend %+d" % ((second << 7 | first) - 8192)

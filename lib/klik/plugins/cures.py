@@ -8,6 +8,7 @@ _CURES = (
     (("unsupported", "|"), "send takes three whole numbers"),
     (("unsupported", "__or__"), "send takes three whole numbers"),
     (("Context.", "argument"), "ask the context inside build, and call the function that it returns"),
+    (("SysexWriter.", "argument"), "give the sysex as one bytearray"),
     (("<locals>", "argument"), "the function that build returns takes a status and two data bytes"),
     (("build", "argument"), "build takes send, then the context if CONTEXT = True, then each parameter"),
     (("positional argument",), "send takes three numbers, and build gets a context only if CONTEXT = True"),

@@ -46,7 +46,7 @@ def _first_fault(pipe: Pipe, owner: str) -> tuple[str, str]:
 
 def _fault_in(parameters: "Any") -> str:
     if not isinstance(parameters, (tuple, list)) or not all(hasattr(each, "default") for each in parameters):
-        return "PARAMETERS is a tuple of parameters, like (Number('by'),)"
+        return "PARAMETERS is a tuple, with a comma after each one: (Number('by'),)"
     for parameter in parameters:
         if isinstance(parameter, Number):
             if not parameter._low <= parameter._high:

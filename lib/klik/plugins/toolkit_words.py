@@ -228,7 +228,7 @@ class MapWords(ListWords):
         pairs, seen = super().take(words), set()
         for left, _ in pairs:
             if left in seen:
-                raise Mistake("has %s twice on the left" % self._left.write(left))
+                raise Mistake("cannot have %s twice on the left" % self._left.write(left))
             seen.add(left)
         return pairs
 

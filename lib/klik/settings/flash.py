@@ -25,7 +25,7 @@ class Flash:
     def __init__(self, nvm: "Any", settings: "Settings") -> None:
         self._settings = settings
         self._log = Log(nvm or b"")
-        self.refusal = "" if nvm else "this board has no nvm"
+        self.refusal = "" if nvm else "this board has nowhere to save"
         if self._log.is_newer:
             self.refusal = "the flash was written by a newer CircuitKlik"
 

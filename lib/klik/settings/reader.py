@@ -162,7 +162,7 @@ class Reader:
             values[key] = tuple([self._pipes.setdefault(pipe, pipe) for pipe in pipes])
         for index, (name, _, _) in enumerate(written):
             if catalog and not catalog.has(name):
-                missing = unknown(name, catalog.names())
+                missing = unknown(name, catalog.names(), cure="`klik pipes` lists them; yours go in pipes/")
                 missing.item = index
                 self._note(full_key, missing, self.lines[full_key])
 

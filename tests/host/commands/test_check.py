@@ -51,6 +51,7 @@ slot1     NOTECHG up 12
           bypass VLCURV3 hard
 clock1    97.5 bpm into virtual1
 channel3  becomes 4, 5 on cable1 and jack1
+No route leads on from virtual1: write a line like to = ["jack1"] under [virtual1].
 
 my.toml has no mistakes.
 """
@@ -208,7 +209,7 @@ def test_a_slot_that_nothing_uses_is_pointed_out(check):
     ("text", "line"),
     [
         ('[usb]\nfold = ["1-4", "10"]', "      with no bridge, cable2 takes channel 10"),
-        ('[usb]\nfold = "first"', "fold  with no bridge, the host reaches only cable1"),
+        ('[usb]\nfold = "first"', "fold  with no bridge, the computer reaches only cable1"),
         ("[clock2]\nrun = true", "virtual2        nowhere"),
         ('[thru1]\nenabled = true\nto = ["virtual7"]', "virtual7             nowhere"),
         (
@@ -249,3 +250,17 @@ def test_it_shows_scenes_and_controls_and_checks_their_pins(tmp_path):
     assert "control1 jack1 channel 1 cc 20 sets slot1 pipe 1 semitones" in said
     code, said = shown(tmp_path, text.replace('"GP15"', '"GP4"'))
     assert (code, "scenes.next: GP4 is already used by jack2.out" in said) == (1, True)
+
+
+def test_a_folder_with_no_settings_is_named(tmp_path):
+    assert "holds no settings.toml" in klik("check", tmp_path).err
+
+
+def test_a_pipe_that_cannot_be_built_is_shown_as_it_was_written(tmp_path):
+    (tmp_path / "pipes").mkdir()
+    source = OWN_PIPE.replace("import supervisor\nfrom ulab import numpy\n", "")
+    (tmp_path / "pipes" / "mine.py").write_text(source.replace("return send", "pass"))
+    (tmp_path / "settings.toml").write_text('[jack1]\nslot = 1\n[slot1]\npipes = ["MINE 7"]')
+    result = klik("check", tmp_path)
+    assert "slot1  MINE 7" in result.out
+    assert "build must return a function" in result.err

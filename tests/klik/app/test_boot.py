@@ -42,12 +42,12 @@ def test_the_longest_name_suits_windows(make_sim):
 
 
 def test_a_new_identity_asks_for_a_hard_reset_until_it_has_had_one(sim):
-    assert "hard reset" not in sim.configure(routes(jack1="jack2"))
-    assert "hard reset" in sim.configure(OWN_NAMES)
+    assert "plug it in again" not in sim.configure(routes(jack1="jack2"))
+    assert "plug it in again" in sim.configure(OWN_NAMES)
     assert sim.board.usb.identity["product"] == "CircuitKlik"
     sim.power_cycle()
     assert sim.board.usb.identity["product"] == "Studio A"
-    assert "hard reset" not in sim.console()
+    assert "plug it in again" not in sim.console()
 
 
 def test_an_identity_set_by_sysex_is_there_after_a_reset(make_sim):
@@ -119,7 +119,7 @@ def drive(sim):
 @pytest.mark.parametrize(("word", "visible"), [("read-only", True), ("hidden", False)])
 def test_the_drive_is_locked_after_a_reset_and_the_menu_opens_it_again(sim, word, visible):
     assert drive(sim) == (True, True)
-    assert "hard reset" in sim.configure(f'[usb]\ndrive = "{word}"\n')
+    assert "plug it in again" in sim.configure(f'[usb]\ndrive = "{word}"\n')
     sim.power_cycle()
     assert drive(sim) == (visible, False)
     assert sim.send("jack2", NOTE) == {"cable2": NOTE}

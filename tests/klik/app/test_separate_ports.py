@@ -66,7 +66,7 @@ def test_switched_off_it_loads_nothing(make_sim):
 def test_switching_it_on_waits_for_a_hard_reset(make_sim, settings):
     sim = make_sim(settings=settings, bridge=False)
     connections = sim.board.usb.connections
-    assert "separate_ports needs a hard reset" in sim.configure(ON)
+    assert "separate_ports waits until you unplug" in sim.configure(ON)
     assert sim.board.usb.connections == connections
     assert_folded_and_ready_for_a_bridge(sim)
 
@@ -74,8 +74,8 @@ def test_switching_it_on_waits_for_a_hard_reset(make_sim, settings):
 @pytest.mark.parametrize("edited", ["", ON + "cables = 8\n", ON + '[cable2]\nname = "New"\n'])
 def test_the_ports_stay_as_they_are_until_a_hard_reset(make_sim, edited):
     sim = make_sim(settings=ON)
-    assert "hard reset" not in sim.configure(ON + "# an edit\n")
-    assert "USB ports needs a hard reset" in sim.configure(edited)
+    assert "plug it in again" not in sim.configure(ON + "# an edit\n")
+    assert "USB ports waits until you unplug" in sim.configure(edited)
     assert sim.send("cable2", NOTE) == {"jack2": NOTE}
     before = names(sim)
     sim.board.reset("SOFTWARE")
@@ -101,7 +101,7 @@ def test_unexpected_memory_is_left_alone(make_sim):
 def test_a_board_that_the_host_has_configured_is_never_detached(make_sim):
     slow = "import time\ntime.sleep(0.2)\nfrom klik.app.main import run\nrun()\n"
     sim = make_sim(settings=ON, files={"code.py": slow}, bridge=False)
-    assert "the host found the board before they were ready" in sim.console()
+    assert "the computer found the board before they were ready" in sim.console()
     assert_folded_and_ready_for_a_bridge(sim)
 
 

@@ -114,7 +114,7 @@ def test_a_board_with_no_nvm_runs_and_says_that_changes_will_not_last(make_sim):
     sim = make_sim(nvm=False)
     sim.send("cable1", JACK2_TO_CABLE4 + " " + commands("06 06"))
     sim.wait(2000)
-    assert sim.console() == "Changes will not last: this board has no nvm.\n"
+    assert sim.console() == "Changes will not last: this board has nowhere to save.\n"
     assert goes_to(sim, "jack2") == ["cable4"]
     sim.power_cycle()
     assert goes_to(sim, "jack2") == ["cable2"]

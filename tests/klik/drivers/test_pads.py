@@ -38,5 +38,5 @@ def test_with_the_registers_refused_it_says_so_and_plays(make_sim):
         raise ValueError("Address range not allowed")
 
     sim = make_sim(models={"memorymap": lambda chip: {"AddressRange": refuse}})
-    assert sim.console().count("keeps some registers closed") == 1
+    assert sim.console().count("cannot set the pins up fully") == 1
     assert sim.send(jack1=NOTE, jack3=NOTE) == {"cable1": NOTE, "cable3": NOTE}

@@ -42,7 +42,7 @@ def test_saving_and_leaving_say_how_things_stand(menu):
 
 def test_a_board_with_no_nvm_does_not_claim_to_save(open_menu):
     text = open_menu(nvm=False).console(JACK1_TO_JACK2 + "s\r")
-    assert "Not saved: this board has no nvm" in text and "Saved." not in text
+    assert "Not saved: this board has nowhere to save" in text and "Saved." not in text
 
 
 def test_abort_undoes_the_menus_edits_alone_even_if_a_command_saved_them(menu):

@@ -9,6 +9,7 @@ from circuitklik.sim.simulator import Simulator
 
 Request = dict[str, Any]
 
+_EXAMPLE = '{"to": "jack1", "send": "90 3C 40"}'
 _LONGEST_WAIT_MS = 7 * 24 * 3600 * 1000
 _TYPE_NAMES = {str: "a string", bool: "true or false", int: "a whole number", float: "a number"}
 
@@ -32,7 +33,7 @@ def _parse(line: bytes | str) -> Request:
     try:
         request = json.loads(line)
     except (ValueError, RecursionError) as error:
-        raise KlikError(f"the line is not JSON: {error}") from error
+        raise KlikError(f"the line is not JSON: write it like {_EXAMPLE}, with double quotes") from error
     if not isinstance(request, dict):
         raise KlikError('a request is a JSON object, such as {"wait_ms": 10}')
     return request

@@ -23,5 +23,5 @@ def report_overrun(port: "Port") -> None:
     if port.input.overruns == 1:
         console.say(
             "%s lost bytes while the board stood still, as for a write to its drive. "
-            "Its notes were released." % port_name(port.number)
+            "Its held notes were ended." % port_name(port.number)
         )

@@ -1,18 +1,17 @@
 import random
 import tomllib
-from pathlib import Path
 
 import pytest
 
+from circuitklik.pipes.catalog import DesktopCatalog
 from klik.midi.port_names import CABLE, JACK, VIRTUAL, port_name
-from klik.plugins.catalog import Catalog
 from klik.settings import export, reader, schema
 from klik.settings.fields import field_of
 from klik.settings.model import Settings
 from klik.settings.rules import note_change
 from klik.text.mistake import Mistake
 
-CATALOG = Catalog(str(Path(__file__).parents[3] / "pipes"))
+CATALOG = DesktopCatalog()
 KEYS = [schema.key_of(pattern, n) for pattern in schema.SETTINGS for n in schema.numbers_of(pattern)]
 
 

@@ -11,7 +11,7 @@ from importlib.util import resolve_name
 from typing import NamedTuple
 
 from circuitklik.board.shipped import FIRMWARE
-from circuitklik.install import linking, renaming
+from circuitklik.install import bundling, linking, renaming
 from circuitklik.install.interface import public_names
 from circuitklik.install.stripping import strip
 
@@ -38,15 +38,23 @@ def compact(files: Mapping[str, bytes], shorten_names: bool = True, link: bool =
     groups = renaming.families(firmware) if shorten_names else []
     pipes = {name: ast.parse(files[name]) for name in trees if name.startswith("pipes/")}
     strip(firmware | pipes, others)
+    bundles = bundling.bundles_in(firmware) if shorten_names and link else {}
+    groups += [{name for each in members for name in bundling.globals_of(firmware[each])} for members in bundles.values()]
     real_names = {}
     if shorten_names:
         renaming.shorten_locals(firmware | pipes, public)
         renaming.shorten_private_constants(pipes.values(), firmware.values())
         real_names = renaming.shorten_globals_and_attributes(firmware, others, public, groups)
-    needless = linking.link(firmware, others) if link else set()
-    result = {**files, **{paths[module]: _source(tree).encode() for module, tree in firmware.items()}}
-    for module in needless:
-        del result[paths[module]]
+    bundling.redirect(firmware, bundles)
+    needless = linking.link(firmware, others, set(bundles)) if link else set()
+    sources = {paths[module]: _source(tree) for module, tree in firmware.items() if module not in needless}
+    for bundle, members in bundles.items():
+        path = f"lib/{bundle.replace('.', '/')}.py"
+        sources[path], before = bundling.joined({paths[each]: sources.pop(paths[each]) for each in members})
+        rows = (f"{path.removesuffix('py')}mpy {lines} {real}\n" for real, lines in before.items())
+        sources[bundling.INDEX] = sources.get(bundling.INDEX, "") + "".join(rows)
+    result = {name: data for name, data in files.items() if name not in paths.values()}
+    result |= {name: text.encode() for name, text in sources.items()}
     return Compacted(result, real_names, {name: _source(tree) for name, tree in pipes.items()})
 
 

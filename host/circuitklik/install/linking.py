@@ -17,7 +17,7 @@ _LOOK_IN_LIB_FIRST = "import sys; sys.path.insert(0, '/lib'); del sys"
 _HEADER_BYTES = 4
 
 
-def link(firmware: Mapping[str, ast.Module], others: Iterable[ast.Module]) -> set[str]:
+def link(firmware: Mapping[str, ast.Module], others: Iterable[ast.Module], bundles: set[str]) -> set[str]:
     """Change the firmware's modules. Returns the packages that are no longer needed.
 
     Modules at the top of `klik` keep their dotted names, as do those that `others` import.
@@ -26,7 +26,7 @@ def link(firmware: Mapping[str, ast.Module], others: Iterable[ast.Module]) -> se
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     dotted = {module for module in firmware if module.count(".") < 2 or module in imported}
     for tree in firmware.values():
-        _Linker(set(firmware), dotted).visit(tree)
+        _Linker(set(firmware) | bundles, dotted).visit(tree)
     if "klik" in firmware:
         firmware["klik"].body += ast.parse(_LOOK_IN_LIB_FIRST).body
     packages = {module.rpartition(".")[0] for module in firmware}

@@ -8,7 +8,7 @@ line each module starts, so the console and `klik traceback` can still name the 
 import ast
 import builtins
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from graphlib import TopologicalSorter
 
 from circuitklik.board.shipped import FIRMWARE
@@ -16,10 +16,10 @@ from circuitklik.board.shipped import FIRMWARE
 INDEX = FIRMWARE + "bundles.txt"
 _SHORT_INDEXES = 120  # of a file's names, those that come first take one byte at each use, not two
 
-# A bundle's modules are unloaded together or not at all. None may be imported by a pipe, or as a whole.
+# A bundle's modules are unloaded together or not at all. None may be imported by a pipe.
 BUNDLES = (
     "app.loop app.board device.device device.terminal drivers.driver drivers.jacks drivers.jacks.pio "
-    "drivers.jacks.uart drivers.pio engine.jobs engine.ports.backlog engine.ports.fast_path "
+    "drivers.jacks.uart drivers.pio drivers.pins engine.jobs engine.ports.backlog engine.ports.fast_path "
     "engine.ports.input engine.ports.output engine.ports.parameter_numbers engine.ports.port "
     "engine.ports.route engine.ports.sender engine.ports.source engine.router midi.parser sysex.reader",
     "app.start app.hardware",
@@ -32,6 +32,7 @@ BUNDLES = (
     "engine.live.scenes engine.live.controls engine.live.sources",
     "engine.planning.chains engine.planning.slot engine.planning.slot_routes",
     "engine.planning.rebuild engine.planning.routes",
+    "memory console app.recovery",
     "menu.home menu.shell",
     "plugins.wording plugins.number_words",
     "settings.flash settings.log",
@@ -47,7 +48,7 @@ def bundles_in(firmware: Mapping[str, ast.Module]) -> dict[str, list[str]]:
     for text in BUNDLES:
         members = ["klik." + name for name in text.split()]
         if set(members) <= firmware.keys() and not _clashes([firmware[name] for name in members], members):
-            needs = {name: sorted(set(_imported_by(firmware[name])) & set(members)) for name in members}
+            needs = {name: sorted(_imported_by(firmware[name]) & set(members)) for name in members}
             found[members[0] + "_etc"] = list(TopologicalSorter(needs).static_order())
     return found
 
@@ -76,12 +77,10 @@ def redirect(firmware: Mapping[str, ast.Module], bundles: Mapping[str, list[str]
     home = {member: bundle for bundle, members in bundles.items() for member in members}
     for module, tree in firmware.items():
         inside = bundles.get(home.get(module, ""), [])
-        tree.body = [each for each in tree.body if not _is_import_from(each, inside)]
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.module in home:
-                node.module = home[node.module]
-            elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-                node.value = home.get(node.value, node.value)
+        tree.body = [
+            each for each in tree.body if not (isinstance(each, ast.ImportFrom) and each.module in inside)
+        ]
+        _Redirector(home).visit(tree)
 
 
 def joined(sources: Mapping[str, str]) -> tuple[str, dict[str, int]]:
@@ -96,12 +95,31 @@ def joined(sources: Mapping[str, str]) -> tuple[str, dict[str, int]]:
     return text, before
 
 
-def _imported_by(tree: ast.Module) -> Iterator[str]:
-    return (each.module for each in tree.body if isinstance(each, ast.ImportFrom) and each.module)
+class _Redirector(ast.NodeTransformer):
+    def __init__(self, home: Mapping[str, str]) -> None:
+        self._home = home
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
+        statements: list[ast.stmt] = []
+        for alias in list(node.names):
+            if bundle := self._home.get(f"{node.module}.{alias.name}"):  # a module as a whole
+                node.names.remove(alias)
+                package, _, name = bundle.rpartition(".")
+                whole = ast.alias(name, alias.asname or alias.name)
+                statements.append(ast.ImportFrom(package, [whole], 0, lineno=node.lineno))
+        node.module = self._home.get(node.module or "", node.module)
+        return statements + [node] * bool(node.names)
+
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        if isinstance(node.value, str):
+            node.value = self._home.get(node.value, node.value)
+        return node
 
 
-def _is_import_from(statement: ast.stmt, modules: list[str]) -> bool:
-    return isinstance(statement, ast.ImportFrom) and statement.module in modules
+def _imported_by(tree: ast.Module) -> set[str]:
+    """Modules, among much else."""
+    origins = set(globals_of(tree).values())
+    return origins | {origin.rpartition(".")[0] for origin in origins}
 
 
 def _clashes(trees: list[ast.Module], members: list[str]) -> bool:

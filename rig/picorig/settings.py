@@ -126,6 +126,14 @@ PHRASE = [
 FULL_SLOTS = slots(*[EIGHT_PIPES] * 8) + attach(
     jack1=1, jack2=2, jack3=3, jack4=4, cable1=5, cable2=6, cable3=7, cable4=8
 )
+LIVE_SET = (
+    separate_ports(4)
+    + scenes(3, FOUR_PIPES)
+    + slots([], FOUR_PIPES)
+    + attach(jack3=2)
+    + table("control1", **{"from": "jack1 channel 1 cc 20", "sets": "slot2 pipe 1 semitones"})
+    + table("control2", **{"from": "jack1 channel 1 cc 21", "sets": "slot2 pipe 2 bypass"})
+)
 
 
 def some_pipes(group: int, groups: int) -> str:

@@ -10,6 +10,7 @@ from picorig.settings import (
     EACH_PIPE,
     EIGHT_PIPES,
     FULL_SLOTS,
+    LIVE_SET,
     attach,
     every_pipe,
     scenes,
@@ -49,10 +50,18 @@ def test_a_full_slot_beside_the_bridge(make_board):
     assert board.send("jack2", PLAYED) == {"cable2": THROUGH_EIGHT_PIPES}
 
 
-def test_six_jacks_and_ten_cables_of_a_bridge(make_board):
-    board = make_board(table("usb", cables=10) + six_jacks() + table("cable10", to=["jack6"]))
+def test_six_jacks_and_sixteen_cables_of_a_bridge(make_board):
+    board = make_board(table("usb", cables=16) + six_jacks() + table("cable16", to=["jack6"]))
     check_console(board.take_console())
-    assert board.send("cable10", PLAYED) == {"jack6": PLAYED}
+    assert board.send("cable16", PLAYED) == {"jack6": PLAYED}
+
+
+def test_separate_ports_with_scenes_controls_and_pipes(make_board):
+    board = make_board(LIVE_SET)
+    check_console(board.take_console())
+    assert board.send("jack1", "CF 01 B0 14 00") == {}
+    assert board.send("jack2", PLAYED) == {"cable2": "90 3C 3F 80 3C 40"}
+    assert board.send("jack3", PLAYED) == {"cable3": "90 30 3F 80 30 40"}
 
 
 def test_a_master_of_twelve_jacks(make_board):

@@ -13,6 +13,7 @@ from picorig.settings import (
     FOUR_PIPES,
     FOUR_PIPES_VELOCITY,
     FULL_SLOTS,
+    LIVE_SET,
     attach,
     every_pipe,
     scenes,
@@ -35,14 +36,6 @@ _FOUR_PIPES_EACH = FOUR_BY_FOUR + _ALL_JACKS_IN_SLOT_1 + slots(FOUR_PIPES)
 _ONE_SLOT = slots(EIGHT_PIPES) + attach(jack1=1)
 _OWN_PIPE = slots(["MINE"]) + attach(jack1=1)
 _FOUR_PORTS = separate_ports(4)
-_LIVE_SET = (
-    _FOUR_PORTS
-    + scenes(3, FOUR_PIPES)
-    + slots([], FOUR_PIPES)
-    + attach(jack3=2)
-    + table("control1", **{"from": "jack1 channel 1 cc 20", "sets": "slot2 pipe 1 semitones"})
-    + table("control2", **{"from": "jack1 channel 1 cc 21", "sets": "slot2 pipe 2 bypass"})
-)
 
 _HEAD = "from klik.pipe import NOTES\nID = 0x40\nHANDLES = NOTES\n"
 _ON_BYTES = _HEAD + "def build(send):\n    return lambda status, note, value: send(status, note, value)\n"
@@ -183,7 +176,7 @@ _MEMORY: dict[str, Load] = {
     "heap-one-slot": Heap("With a slot of eight pipes, and the menu open", True, tables=_ONE_SLOT),
     "heap-full-slots": Heap("With eight such slots, and the menu open", True, tables=FULL_SLOTS),
     "heap-live-set": Heap(
-        "With four ports, three scenes, two controls and slots of four pipes", tables=_LIVE_SET, usb_ports=4
+        "With four ports, three scenes, two controls and slots of four pipes", tables=LIVE_SET, usb_ports=4
     ),
     "heap-every-pipe": Heap(
         "With every shipped pipe in eight slots, two clocks, and the menu open",

@@ -80,9 +80,6 @@ def adopt(device: "Device", changes: "dict[str, Any]") -> "Task":
         raise _no_memory()
     finally:
         device.catalog.keep_only(router.plan.pipe_names())
-    if router.dispatcher:
-        yield
-        memory.make_room("klik.settings.factory", "klik.device.changes")  # the planning has been done
     if any(key.startswith("usb.") for key in keys):
         yield
         device.board.check_usb(settings)
@@ -111,7 +108,7 @@ def _follow(device: "Device", keys: list[str]) -> "Task":
     if any(key[key.find(".") :] not in _NOT_ROUTING for key in keys):
         if device.router.dispatcher or settings.uses_slots():
             # The code that took the change in makes way for the code that plans it.
-            memory.make_room("klik.settings.factory", "klik.device.changes")
+            memory.make_room(*memory.BETWEEN_STAGES)
             yield
         yield from device.rebuild()
         yield

@@ -37,6 +37,7 @@ class Plan:
         self.live_values: dict[
             tuple[int, int, PipeEntry], LiveValues
         ] = {}  # by slot and place, if controlled
+        self.controls: dict[str, Any] = {}  # each `klik.engine.live.controls.Control`, by its table
         self.scene_changer: Any = None  # a `klik.engine.live.scenes.Scenes`, with scenes or controls
 
     def size(self) -> int:

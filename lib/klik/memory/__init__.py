@@ -5,11 +5,13 @@ at once. There, a feature's code is loaded when it is first used, by an import i
 `make_room` unloads the code that keeps no state. `ahead` and `modules` list which.
 """
 
+import builtins
 import gc
 import sys
 
 from micropython import const
 
+from klik.memory.modules import BETWEEN_STAGES as BETWEEN_STAGES
 from klik.memory.modules import KEPT, UNLOADED
 
 TYPE_CHECKING = False
@@ -26,16 +28,18 @@ _ROOMY = const(250_000)  # at the start
 _SHORT = const(36_000)
 _TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
 _BESIDE_BUS = const(10_000)
-_BESIDE_BRIDGE = const(14_000)  # for a second set of routes, and the code that plans them
+_BESIDE_BRIDGE = const(13_000)  # for a second set of routes, and the code that plans them
 _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
 _GAP = const(1600)  # the largest piece that loading a module needs
+_SMALLEST_GAP = const(400)
 
 _MANY_SLOTS = const(6)
 
+_import = __import__
 _claimed: list[list[int]] = []
 _has_changed = False
-_gaps: list[bytearray] = []  # held while a change makes what stays, so that code can be loaded after it
+_gaps: list[bytearray] = []  # pieces of the heap that only imports may use
 
 
 def _unused() -> int:
@@ -43,6 +47,7 @@ def _unused() -> int:
 
 
 ROOMY = _unused() > _ROOMY
+_IS_A_PICO = not ROOMY and hasattr(gc, "mem_free")  # and not the simulator's model of one
 
 
 def free() -> int:
@@ -78,15 +83,9 @@ def preload(group: str) -> "Task":
 
 def before_a_change() -> "Task":
     global _has_changed
-    if not (ROOMY or _has_changed) and hasattr(gc, "mem_free"):
+    if _IS_A_PICO and not _has_changed:
         _has_changed = True
         with_room(load_once("klik.memory.name_table").grow)
-    if _has_changed and not _gaps:
-        try:
-            for _ in range(2):
-                _gaps.append(bytearray(_GAP))
-        except MemoryError:
-            pass
     yield from preload("FOR_CHANGES")
 
 
@@ -124,28 +123,38 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
     try:
         return work(*arguments)
     except MemoryError:
-        _gaps.clear()
+        pass
     make_room()
     return work(*arguments)
 
 
 def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
-    """As `with_room`."""
+    """As `with_room`. What it makes would be strewn all over the heap, so gaps are kept for loading code."""
     for is_last_try in False, True:
-        # A finished generator keeps its variables, and this frame would keep the generator if it touched it.
-        running = [task(*arguments)]
+        _keep_gaps()
         try:
-            while _step(running):
-                yield
+            yield from stage(task, *arguments)
             return
         except MemoryError:
             if is_last_try:
                 raise
         finally:
-            running.clear()
             _gaps.clear()
         make_room()
         yield
+
+
+def stage(task: "Callable[..., Task]", *arguments: object) -> "Task":
+    """Run a part of a longer task. If room is short, its code then makes way for that of the next part."""
+    # A finished generator keeps its variables, and this frame would keep the generator if it touched it.
+    running = [task(*arguments)]
+    try:
+        while _step(running):
+            yield
+    finally:
+        running.clear()
+    if is_short():
+        make_room(*BETWEEN_STAGES)
 
 
 def is_short() -> bool:
@@ -193,8 +202,29 @@ def end_start_up(*made_once: object) -> None:
     global backlog_share, grow_heap, finish_heap, _claim
     if not ROOMY:
         del backlog_share, grow_heap, finish_heap, _claim
+        if _IS_A_PICO:
+            builtins.__import__ = _import_into_gaps  # type: ignore[assignment]
         for each in made_once:
             type(each).__init__ = None  # type: ignore[assignment, method-assign]
+
+
+def _keep_gaps() -> None:
+    size, wanted = _GAP, 2 * _GAP if _IS_A_PICO and not _gaps else 0
+    while wanted > 0 and size >= _SMALLEST_GAP:
+        try:
+            _gaps.append(bytearray(size))
+            wanted -= size
+        except MemoryError:
+            size //= 2
+
+
+def _import_into_gaps(name: str, *rest: "Any") -> "Any":
+    if not _gaps or name in sys.modules:
+        return _import(name, *rest)
+    _gaps.clear()
+    module = _import(name, *rest)
+    _keep_gaps()
+    return module
 
 
 def _step(running: "list[Task]") -> bool:

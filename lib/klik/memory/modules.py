@@ -40,4 +40,7 @@ _KEPT = (
 )
 """Of that, what stays, as it keeps state or is held by what does."""
 
+BETWEEN_STAGES = ("klik.device.changes", "klik.engine.planning.rebuild", "klik.settings.factory")
+"""What a change needs from its start to its end."""
+
 UNLOADED, KEPT = " ".join(_UNLOADED), " ".join(_KEPT)  # they stay in RAM, where tuples take twice as much

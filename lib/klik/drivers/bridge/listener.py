@@ -29,7 +29,6 @@ class BridgeListener:
             from klik.drivers.bridge.cables import BridgeCables
 
             yield
-            device.router.need_dispatcher()  # now, before the cables take what memory is left
             cables = self._cables[: memory.remote_ports_that_fit()]
             if len(cables) < len(self._cables):
                 console.say("There is memory for only %d cables." % (cables.start + len(cables)))

@@ -1,28 +1,22 @@
-"""Works out what scenes and controls listen to, and what they then do."""
+"""Works out what scenes and controls listen to, and what a scene sends."""
 
 from klik import console
-from klik.engine.live.controls import Bypass, Control, Parameter, Tempo
 from klik.engine.live.scenes import Scenes
 from klik.engine.live.sources import Button, MessageSources, Switch
-from klik.engine.slots.controlled import LiveValues
 from klik.midi import NOTE_ON, SYSEX_START
 from klik.midi.port_names import CABLE, JACK, VIRTUAL
-from klik.settings.controls import reach_of
-from klik.settings.live import ANY_CHANNEL, BYPASS, messages_of, source_of, target_of
-from klik.text.mistake import Mistake
+from klik.settings.live import ANY_CHANNEL, messages_of, source_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from klik.engine.clocks.clocks import Clocks
-    from klik.engine.live.controls import Target
     from klik.engine.live.scenes import Sent
     from klik.engine.live.sources import Hear
     from klik.engine.ports.output import Output
     from klik.engine.router import Plan, Router
     from klik.memory import Task
-    from klik.settings.controls import Reach
     from klik.settings.live import Source
     from klik.settings.model import Settings
 
@@ -32,27 +26,9 @@ class LivePlanner:
 
     def __init__(self, router: "Router", settings: "Settings", clocks: "Clocks | None", new: "Plan") -> None:
         self._router, self._settings, self._clocks, self._new = router, settings, clocks, new
-        tables = {key.partition(".")[0] for key in settings.given_keys() if key.startswith("control")}
-        self._controls = {
-            table: Control(router, settings.get(table + ".mode"))
-            for table in sorted(tables)
-            if settings.get(table + ".from") and settings.get(table + ".sets")
-        }
         self._sends: dict[int, list[Sent]] = {}
         self._inputs: dict[int, MessageSources] = {}
         self._pins: dict[str, list[Hear]] = {}
-
-    def plan_controls(self, scene: int, settings: "Settings") -> "Task":
-        """Before the scene's slots are built. A control does nothing in a scene that lacks what it sets."""
-        for table, control in self._controls.items():
-            sets = settings.get(table + ".sets")
-            try:
-                reach = reach_of(settings, sets, settings.get(table + ".range"))
-                if reach and (target := self._target(settings, sets, reach)):
-                    control.targets[scene] = target, reach.ends[0], reach.ends[1], reach.step
-            except Mistake:
-                pass
-            yield
 
     def plan_sends(self, scene: int, outputs_of: "Callable[[int], tuple[Output, ...]]") -> None:
         sends = self._sends[scene] = []
@@ -76,7 +52,7 @@ class LivePlanner:
         counting = {chain.key[0][0] for chain in self._new.chains if chain.counters}
         for port in counting if len(self._sends) > 1 else ():
             yield from self._follow_song(port, scenes)
-        for table, control in self._controls.items():
+        for table, control in self._new.controls.items():
             if settings.get(table + ".mode") == "scale":
                 self._listen(source_of(settings.get(table + ".from")), control.scale)
             else:
@@ -108,24 +84,6 @@ class LivePlanner:
             live.followers = [pipe for pipe in followers if pipe.live is live]
         for pipe in followers:
             pipe.start()
-
-    def _target(self, settings: "Settings", sets: str, reach: "Reach") -> "Target | None":
-        slot, index, name = target_of(sets)
-        if not slot:
-            return Tempo(self._clocks, index, reach.values[0]) if self._clocks else None
-        written = settings.get("slot%d.pipes" % slot)[index]
-        key, kept = (slot, index, written), self._new.live_values
-        pipe = settings.catalog and settings.catalog.load(written[0])
-        if not pipe:
-            return None
-        values = pipe.values_of(written[1])
-        if key not in kept:
-            kept[key] = self._router.plan.live_values.get(key) or LiveValues(pipe, values, written[2])
-        if name == BYPASS:
-            return Bypass(kept[key])
-        kept[key].sweeps[reach.place] = reach.values
-        kept[key].moves_mode |= reach.is_mode
-        return Parameter(kept[key], reach.place, reach.values, reach.position_of(values[reach.place]))
 
     def _follow_song(self, port: int, scenes: Scenes) -> "Task":
         """Count the clock that comes to an input, whatever the scene."""

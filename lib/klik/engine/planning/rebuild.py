@@ -1,12 +1,13 @@
 """Makes a new plan of the settings, and hands it to the router."""
 
+from klik import memory
 from klik.engine.planning.routes import RoutePlanner
 from klik.engine.router import Plan
 from klik.midi.keys import NO_KEYS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
     from typing import Any
 
     from klik.engine.clocks.clocks import Clocks
@@ -23,41 +24,55 @@ def rebuild(
     switch_on: "Callable[[str], Callable[[], bool]]",
 ) -> "Task":
     """Until its last step, and if it raises, what was running still is. `switch_on` opens a pin's switch."""
+    old, new, live = router.plan, Plan(), None
+    plays_live = settings.plays_live()
+    if plays_live and any(key.startswith("control") for key in settings.given_keys()):
+        yield from memory.stage(_plan_controls, router, settings, clocks, new)
+    yield from memory.stage(_plan_routes, router, settings, new)
+    if plays_live or old.scene_changer:
+        from klik.engine.planning.live import LivePlanner
+
+        live = LivePlanner(router, settings, clocks, new)
+        for scene in new.scenes:
+            live.plan_sends(scene, RoutePlanner(settings, router, [], {}).outputs_of)
+            yield
+        yield from live.plan_sources()
+        live.open_switches(switch_on)
+        router.need_dispatcher()
+    yield
+    if any(port.input.held != NO_KEYS for port in router.ports.all):
+        try:
+            router.need_dispatcher()
+        except MemoryError:
+            router.release_all()  # nothing could remember where they went
+    router.plan = new
+    router.choose(router.scene if router.scene in new.scenes else 1, router.thru)
+    if live:
+        live.commit()
+    _remove_chains(router, [chain for chain in old.chains if chain not in new.chains])
+
+
+def _plan_controls(router: "Router", settings: "Settings", clocks: "Clocks | None", new: "Plan") -> "Task":
+    from klik.engine.planning.controls import plan_controls
+
+    return plan_controls(router, settings, clocks, new)
+
+
+def _plan_routes(router: "Router", settings: "Settings", new: "Plan") -> "Task":
     thru_jacks = [] if settings.is_follower else settings.thru_jacks()
-    old, new, builder, live = router.plan, Plan(), None, None
+    builder = None
     if thru_jacks or settings.uses_slots():
         dispatcher = router.need_dispatcher()
         yield
         from klik.engine.planning.chains import ChainBuilder
 
-        builder = ChainBuilder(dispatcher, settings, old, new)
-    if old.scene_changer or settings.plays_live():
-        from klik.engine.planning.live import LivePlanner
-
-        live = LivePlanner(router, settings, clocks, new)
+        builder = ChainBuilder(dispatcher, settings, router.plan, new)
     known = _known_routes(router.routing)
     for scene in settings.scenes():
-        in_scene = settings.in_scene(scene)
-        if live:
-            yield from live.plan_controls(scene, in_scene)
-        planner = yield from _plan_scene(
-            router, in_scene, thru_jacks, known, builder, new.scenes.setdefault(scene, [])
-        )
-        if live:
-            live.plan_sends(scene, planner.outputs_of)
-    if live:
-        yield from live.plan_sources()
-        live.open_switches(switch_on)
+        routings = new.scenes[scene] = []
+        yield from _plan_scene(router, settings.in_scene(scene), thru_jacks, known, builder, routings)
     used = {chain for routings in new.scenes.values() for routing in routings for chain in routing.chains}
     new.chains = [chain for chain in new.chains if chain in used]
-    yield
-    if live or any(port.input.held != NO_KEYS for port in router.ports.all):
-        router.need_dispatcher()
-    router.plan = new
-    router.choose(router.scene if router.scene in new.scenes else 1, router.thru)
-    if live:
-        live.commit()
-    _remove_chains(router, [chain for chain in old.chains if chain not in used])
 
 
 def _plan_scene(
@@ -67,7 +82,7 @@ def _plan_scene(
     known: "dict[Any, Any]",
     builder: "ChainBuilder | None",
     routings: "list[Routing]",
-) -> "Generator[None, None, RoutePlanner]":
+) -> "Task":
     """Add the scene's routing with thru off, and if it can be on, with that."""
     if builder:
         from klik.engine.planning.slot_routes import SlotRoutePlanner
@@ -78,7 +93,6 @@ def _plan_scene(
         planner = SlotRoutePlanner(*arguments, builder=builder) if builder else RoutePlanner(*arguments)
         yield from planner.plan()
         routings.append(planner.routing)
-    return planner
 
 
 def _known_routes(routing: "Routing") -> "dict[Any, Any]":

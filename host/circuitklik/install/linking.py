@@ -10,6 +10,8 @@ import ast
 import re
 from collections.abc import Iterable, Mapping
 
+from circuitklik.board.shipped import CHANGE_FUNCTION, IDLE_FUNCTION
+
 _SLASH = "__SLASH__"
 _MODULE_OR_PREFIX = re.compile(r"klik\.\w+\.\S*")
 # Else each import would first look in three other places.
@@ -66,6 +68,10 @@ class _Linker(ast.NodeTransformer):
         if node.module and node.module in self._by_path:
             node.module = node.module.replace(".", _SLASH)
         return statements + [node] * bool(node.names)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
+        """Only the simulator calls these two, and it cannot run compiled files."""
+        return None if node.name in (IDLE_FUNCTION, CHANGE_FUNCTION) else self.generic_visit(node)
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         text = node.value

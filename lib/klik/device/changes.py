@@ -26,7 +26,7 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
         left_out = "the slots, scenes and controls" if device.settings.plays_live() else "the slots"
         device.settings.has_room = False
         console.say("There is not enough memory for %s: routing without them." % left_out)
-        yield from _follow(device, [""])
+        yield from memory.task_with_room(_follow, device, [""])
     catalog.keep_only(device.router.plan.pipe_names())
     if after_a_crash:
         device.panic()
@@ -76,7 +76,7 @@ def adopt(device: "Device", changes: "dict[str, Any]") -> "Task":
     except MemoryError:
         settings.changes = before
         memory.make_room()
-        yield from _follow(device, undo)
+        yield from memory.task_with_room(_follow, device, undo)
         raise _no_memory()
     finally:
         device.catalog.keep_only(router.plan.pipe_names())

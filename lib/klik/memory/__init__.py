@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 # Bytes of free heap.
 _ROOMY = const(250_000)  # at the start
 _SHORT = const(36_000)
-_TO_STAY_EDITABLE = const(22_000)  # for the code that takes a pipe out again
+_TO_STAY_EDITABLE = const(18_000)  # for the code that takes a pipe out again
 _BESIDE_BUS = const(10_000)
 _BESIDE_BRIDGE = const(13_000)  # for a second set of routes, and the code that plans them
 _PER_REMOTE_PORT = const(2400)
@@ -130,13 +130,14 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
 
 def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     """As `with_room`. What it makes would be strewn all over the heap, so gaps are kept for loading code."""
-    for is_last_try in False, True:
-        _keep_gaps()
+    for tries_left in 2, 1, 0:
+        if tries_left:
+            _keep_gaps()
         try:
             yield from stage(task, *arguments)
             return
         except MemoryError:
-            if is_last_try:
+            if not tries_left:
                 raise
         finally:
             _gaps.clear()

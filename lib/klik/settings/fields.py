@@ -5,6 +5,7 @@ A field reads what TOML gives into the value that the firmware uses (`read`), an
 
 from klik.midi.port_names import KIND_NAMES, VIRTUAL, port_name, port_number, split_number
 from klik.settings import schema
+from klik.settings.model import LONGEST_NAME
 from klik.text.mistake import Mistake, unknown
 
 TYPE_CHECKING = False
@@ -189,7 +190,7 @@ class PipeText(Field):
         words = raw.replace("\xa0", " ").replace(",", " ").split() if isinstance(raw, str) else []
         bypassed = len(words) > 1 and words[0].lower() == "bypass"
         name, rest = "".join(words[bypassed : bypassed + 1]).upper(), " ".join(words[bypassed + 1 :]).lower()
-        if not 0 < len(name) <= 16:
+        if not 0 < len(name) <= LONGEST_NAME:
             raise Mistake('write a pipe\'s name (at most 16 letters) and its values, like "NOTECHG up 12"')
         if len(rest) > _MOST_LETTERS:
             raise Mistake("a pipe's values take at most %d letters" % _MOST_LETTERS)

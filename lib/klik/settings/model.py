@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 
     from klik.plugins.catalog import Catalog
 
+MOST_PIPES = const(8)  # in a slot
+LONGEST_NAME = const(16)  # of a pipe
+
 # In place of the checksum by which an edit of a key in the file is noticed.
 ABSENT = const(0)
 UNREADABLE = const(0xFFFF)

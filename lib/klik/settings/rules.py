@@ -1,6 +1,7 @@
 """The rules for a new value that depend on other settings, or on the pipes."""
 
 from klik.midi.port_names import JACK, port_name
+from klik.settings.model import LONGEST_NAME, MOST_PIPES
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
@@ -14,6 +15,8 @@ def note_change(settings: "Settings", changes: "dict[str, Any]", key: str, value
     """Enter a value among the differences from the file. Raises Mistake if it is not allowed."""
     if value == settings.in_file(key):
         changes.pop(key, None)
+    elif key.endswith(".pipes") and _needs_no_reading(value):
+        changes[key] = checked(settings, key, value)
     elif value != settings.get(key):
         from klik.settings.fields import field_of  # large, and `checked` alone has no need of it
 
@@ -54,6 +57,13 @@ def checked(settings: "Settings", key: str, value: "Any") -> "Any":
             cause.item = index
             raise cause
     return tuple(items)
+
+
+def _needs_no_reading(pipes: "Any") -> bool:
+    """Whether a slot is within its limits, with each pipe's values as the four bytes of the sysex commands."""
+    return len(pipes) <= MOST_PIPES and all(
+        isinstance(values, bytes) and len(name) <= LONGEST_NAME for name, values, _ in pipes
+    )
 
 
 def _two_pipes_as_one(settings: "Settings", words: "bytes | str") -> "Mistake | None":

@@ -6,6 +6,7 @@ from klik import NAME
 from klik.midi.port_names import CABLE, JACK, VIRTUAL
 from klik.settings.factory import pattern_of as pattern_of
 from klik.settings.factory import value_of
+from klik.settings.model import MOST_PIPES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "thru#.to": (26, ("ports", JACK, VIRTUAL), ()),
     "thru#.slot": (27, _SLOT, 0),
     "thru#.filter": (28, ("types",), 15),
-    "slot#.pipes": (29, ("pipes", 8), ()),
+    "slot#.pipes": (29, ("pipes", MOST_PIPES), ()),
     "clock#.run": (30, _FLAG, False),
     "clock#.bpm": (31, ("tempo", 100, 3000, 1), 1200),
     "clock#.start_stop": (32, _FLAG, False),

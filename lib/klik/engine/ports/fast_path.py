@@ -71,9 +71,9 @@ def forward(
             input.on_data()
         if input.path_changed:
             input.path_changed = False
-            channel_of, direct, only_output = input.channel_of, input.direct, input.only_output
+            channel_of, direct = input.channel_of, input.direct
+            only_output, to_jacks = input.only_output, input.to_jacks
             has_one_output, has_tables = only_output is not NOT_DIRECT, input.tables is not None
-            to_jacks = input.to_jacks
         taken = input.start
         end = taken + count
         if status or input.between:

@@ -12,7 +12,7 @@ import sys
 from micropython import const
 
 from klik.memory.modules import BETWEEN_STAGES as BETWEEN_STAGES
-from klik.memory.modules import KEPT, UNLOADED
+from klik.memory.modules import BRIEFLY_USED, KEPT, UNLOADED, USED_IN_A_STAGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -97,7 +97,10 @@ def unload(name: str) -> None:
 
 
 def discard(name: str) -> None:
-    """Unload a module and empty it, as a function of its that lives on would keep all the rest."""
+    """Unload a module and empty it. Any one of its objects that lives on would keep all the rest.
+
+    A stale word on the C stack is enough for that, and there are always a few.
+    """
     if name in sys.modules:
         sys.modules[name].__dict__.clear()
         unload(name)
@@ -105,12 +108,8 @@ def discard(name: str) -> None:
 
 def make_room(*keeping: str) -> None:
     """Unload the code that keeps no state, but for modules that are about to be used."""
-    if not ROOMY:
-        unloaded, kept = tuple(UNLOADED.split()), KEPT.split() + list(keeping)
-        for name in list(sys.modules):
-            if name.startswith(unloaded) and name not in kept:
-                unload(name)
-        gc.collect()
+    _discard_all(BRIEFLY_USED)
+    _unload_all(keeping)
 
 
 def unload_menu() -> None:
@@ -124,7 +123,7 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
         return work(*arguments)
     except MemoryError:
         pass
-    make_room()
+    _unload_all(())  # its caller may be one of those modules
     return work(*arguments)
 
 
@@ -154,6 +153,7 @@ def stage(task: "Callable[..., Task]", *arguments: object) -> "Task":
             yield
     finally:
         running.clear()
+        _discard_all(USED_IN_A_STAGE)
     if is_short():
         make_room(*BETWEEN_STAGES)
 
@@ -207,6 +207,20 @@ def end_start_up(*made_once: object) -> None:
             builtins.__import__ = _import_into_gaps  # type: ignore[assignment]
         for each in made_once:
             type(each).__init__ = None  # type: ignore[assignment, method-assign]
+
+
+def _unload_all(keeping: tuple[str, ...]) -> None:
+    if not ROOMY:
+        unloaded, kept = tuple(UNLOADED.split()), KEPT.split() + list(keeping)
+        for name in list(sys.modules):
+            if name.startswith(unloaded) and name not in kept:
+                unload(name)
+        gc.collect()
+
+
+def _discard_all(names: tuple[str, ...]) -> None:
+    for name in () if ROOMY else names:
+        discard(name)
 
 
 def _keep_gaps() -> None:

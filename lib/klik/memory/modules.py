@@ -40,6 +40,17 @@ _KEPT = (
 )
 """Of that, what stays, as it keeps state or is held by what does."""
 
+BRIEFLY_USED = ("klik.settings.fields", "klik.settings.reader", "klik.sysex.v2")
+"""Large ones that nobody holds across a `yield`, so that they can be emptied too."""
+
+USED_IN_A_STAGE = (
+    "klik.engine.planning.chains",
+    "klik.engine.planning.controls",
+    "klik.engine.planning.live",
+    "klik.engine.planning.slot_routes",
+)
+"""Those that can be emptied whenever a stage of a task has ended."""
+
 BETWEEN_STAGES = ("klik.device.changes", "klik.engine.planning.rebuild", "klik.settings.factory")
 """What a change needs from its start to its end."""
 

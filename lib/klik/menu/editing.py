@@ -3,7 +3,7 @@
 from klik.menu.ask import ask, flag, refusal
 from klik.menu.changes import change
 from klik.menu.text import IN_HEX, show
-from klik.settings.fields import field_of
+from klik.settings.model import field_of
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False

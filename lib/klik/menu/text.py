@@ -1,6 +1,6 @@
 """Values as the menu shows them."""
 
-from klik.settings.fields import field_of
+from klik.settings.model import field_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

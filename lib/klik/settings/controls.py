@@ -2,7 +2,6 @@
 
 from klik.pipe import Modes
 from klik.plugins.wording import describe, read_word, sweep
-from klik.settings import schema
 from klik.settings.live import BYPASS, target_of
 from klik.text.mistake import Mistake, unknown
 
@@ -38,7 +37,9 @@ def reach_of(settings: "Settings", sets: str, ends: tuple[str, ...]) -> "Reach |
     """Raises Mistake if these settings have no such thing, or not those ends. None for a broken pipe."""
     slot, index, name = target_of(sets)
     if not slot:
-        low, high = schema.SETTINGS["clock#.bpm"][1][1:3]
+        from klik.settings.schema import SETTINGS
+
+        low, high = SETTINGS["clock#.bpm"][1][1:3]
         reach, wanted = Reach(range(low, high + 1), 10), [_tenths(word, low, high) for word in ends]
     else:
         entries = settings.get("slot%d.pipes" % slot)

@@ -2,7 +2,7 @@
 
 from klik.midi.port_names import KIND_NAMES
 from klik.settings import schema
-from klik.settings.fields import field_of
+from klik.settings.model import field_of
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False

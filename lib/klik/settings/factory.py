@@ -21,6 +21,7 @@ _USB_IDS = {
 
 _FOR_ROUTES = (
     ".to .slot .pipes .fold .filter .enabled .run .mtc .from .id .in .out .jacks .cables .idle_seconds"
+    " .sets .range .mode .select .next .previous .send"
 )
 
 _known: "dict[str, Any]" = {}  # by pattern

@@ -127,5 +127,10 @@ class Settings:
         return bool(self.get("clock%d.run" % number) or self.get("clock%d.mtc" % number))
 
 
+def field_of(key: str) -> "Any":
+    """What reads and writes a setting's values. Ask each time: its code may be unloaded in between."""
+    return memory.load("klik.settings.fields").field_of(key)
+
+
 def _schema() -> "Any":
     return memory.load_once("klik.settings.schema").SETTINGS

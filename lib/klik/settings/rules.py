@@ -1,7 +1,7 @@
 """The rules for a new value that depend on other settings, or on the pipes."""
 
 from klik.midi.port_names import JACK, port_name
-from klik.settings.model import LONGEST_NAME, MOST_PIPES
+from klik.settings.model import LONGEST_NAME, MOST_PIPES, field_of
 from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
@@ -18,8 +18,6 @@ def note_change(settings: "Settings", changes: "dict[str, Any]", key: str, value
     elif key.endswith(".pipes") and _needs_no_reading(value):
         changes[key] = checked(settings, key, value)
     elif value != settings.get(key):
-        from klik.settings.fields import field_of  # large, and `checked` alone has no need of it
-
         field = field_of(key)
         changes[key] = checked(settings, key, field.read(field.plain(value)))
 

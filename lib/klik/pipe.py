@@ -202,9 +202,12 @@ def curve(*points: tuple[int, int]) -> bytes:
     numpy: Any = ulab.numpy  # type: ignore[attr-defined, unused-ignore]  # its stubs lack much of it
     inputs = numpy.array([point[0] for point in points])
     outputs = numpy.array([point[1] for point in points])
-    # A true value lies on a half or at least 1/254 from one, so 0.002 only makes up for float error.
-    values = numpy.floor(numpy.interp(numpy.linspace(0, 127, num=128), inputs, outputs) + 0.502)
-    return _shared(key, bytes(numpy.array(values, dtype=numpy.uint8).tobytes()))
+    table = b""
+    for start in 0, 32, 64, 96:  # in parts, as all 128 floats would need several large pieces of the heap
+        values = numpy.interp(numpy.linspace(start, start + 31, num=32), inputs, outputs)
+        # A true value lies on a half or at least 1/254 from one, so 0.002 only makes up for float error.
+        table += numpy.array(numpy.floor(values + 0.502), dtype=numpy.uint8).tobytes()
+    return _shared(key, table)
 
 
 def velocities(send: Send, table: "Iterable[int]") -> Send:

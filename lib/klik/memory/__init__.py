@@ -123,14 +123,19 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
         return work(*arguments)
     except MemoryError:
         pass
-    _unload_all(())  # its caller may be one of those modules
-    return work(*arguments)
+    had_gaps = bool(_gaps)
+    _gaps.clear()
+    _unload_all(())  # it empties none, as its caller may be one of them
+    result = work(*arguments)
+    if had_gaps:
+        _keep_gaps()
+    return result
 
 
 def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     """As `with_room`. What it makes would be strewn all over the heap, so gaps are kept for loading code."""
-    for tries_left in 2, 1, 0:
-        if tries_left:
+    for tries_left in (1, 0) if _has_changed else (2, 1, 0):
+        if tries_left or _has_changed:  # only the settings of the start may use up the gaps
             _keep_gaps()
         try:
             yield from stage(task, *arguments)

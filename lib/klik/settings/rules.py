@@ -58,7 +58,7 @@ def checked(settings: "Settings", key: str, value: "Any") -> "Any":
 
 
 def _needs_no_reading(pipes: "Any") -> bool:
-    """Whether a slot is within its limits, with each pipe's values as the four bytes of the sysex commands."""
+    """Whether a slot is within its limits, with each pipe's values in four bytes."""
     return len(pipes) <= MOST_PIPES and all(
         isinstance(values, bytes) and len(name) <= LONGEST_NAME for name, values, _ in pipes
     )

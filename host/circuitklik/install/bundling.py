@@ -29,7 +29,7 @@ BUNDLES = (
     "drivers.usb.packet_ports drivers.usb.waiting",
     "engine.clocks.clocks engine.clocks.pulse",
     "engine.dispatch.dispatcher engine.dispatch.held_notes engine.dispatch.steps engine.slots.chain",
-    "engine.live.scenes engine.live.controls engine.live.sources",
+    "engine.live.scenes engine.live.sources",
     "engine.planning.chains engine.planning.slot engine.planning.slot_routes",
     "engine.planning.rebuild engine.planning.routes",
     "memory console app.recovery",

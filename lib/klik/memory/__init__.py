@@ -39,6 +39,7 @@ _MANY_SLOTS = const(6)
 _import = __import__
 _claimed: list[list[int]] = []
 _has_changed = False
+is_frugal = False  # a task has run out of memory and is being tried again: leave out what only saves time
 _gaps: list[bytearray] = []  # pieces of the heap that only imports may use
 
 
@@ -134,6 +135,8 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
 
 def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     """As `with_room`. What it makes would be strewn all over the heap, so gaps are kept for loading code."""
+    global is_frugal
+    is_frugal = False
     for tries_left in (1, 0) if _has_changed else (2, 1, 0):
         if tries_left or _has_changed:  # only the settings of the start may use up the gaps
             _keep_gaps()
@@ -145,6 +148,7 @@ def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
                 raise
         finally:
             _gaps.clear()
+        is_frugal = True
         make_room()
         yield
 

@@ -98,7 +98,9 @@ class ChainBuilder:
             if other.tables and other.slots[other.key[1]] == entries:
                 chain.tables = other.tables
                 return
-        if all(not live and pipe.suits_tables(values) for pipe, values, live in entries):
+        if not memory.is_frugal and all(
+            not live and pipe.suits_tables(values) for pipe, values, live in entries
+        ):
             try:
                 chain.tables = yield from memory.load_once("klik.engine.planning.tables").work_out(entries)
             except MemoryError:

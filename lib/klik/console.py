@@ -42,7 +42,7 @@ def locate(error: BaseException, folder: str = "") -> tuple[str, str]:
         parts = line.split('"')
         if len(parts) > 2 and parts[0] == "  File " and folder in parts[1]:
             path, number = parts[1], parts[2].split(",")[1].strip()
-    return path.lstrip("/"), number
+    return _unbundled(path[1:], number) if path.endswith("_etc.mpy") else (path.lstrip("/"), number)
 
 
 def describe(error: BaseException) -> str:
@@ -59,3 +59,17 @@ def report(error: BaseException) -> None:
         say_once("Fault in %s: %s" % (place, describe(error)))
     except MemoryError:
         pass
+
+
+def _unbundled(path: str, number: str) -> tuple[str, str]:
+    """For a Pico, `klik install` joins modules into bundles, and lists how many lines come before each."""
+    place, line = (path, number), int(number[5:])
+    try:
+        with open("/lib/klik/BUNDLES") as rows:
+            for row in rows:
+                bundle, before, real = row.split()
+                if bundle == path and int(before) < line:
+                    place = real, "line %d" % (line - int(before))
+    except OSError:
+        pass
+    return place

@@ -85,9 +85,10 @@ def test_eight_different_pipes_added_in_the_menu(unbridged_board):
         (FULL_SLOTS, True),
         (separate_ports(16), True),
         (every_pipe(), False),
-        (scenes(8, ["NOTECHG up 1"]), False),
+        (LIVE_SET, True),
+        (scenes(64, EIGHT_PIPES) + CLOCKS_TO_JACKS + separate_ports(8), False),
     ],
-    ids=["full slots", "sixteen ports", "every pipe", "scenes with a pipe"],
+    ids=["full slots", "sixteen ports", "every pipe", "a live set", "a long set"],
 )
 def test_the_desktop_foretells_what_fits_and_the_rest_plays_on(make_board, tmp_path, settings, fits):
     (tmp_path / "settings.toml").write_text(settings)

@@ -7,13 +7,14 @@ line each module starts, so the console and `klik traceback` can still name the 
 
 import ast
 import builtins
+import re
 from collections import Counter
 from collections.abc import Mapping
 from graphlib import TopologicalSorter
 
 from circuitklik.board.shipped import FIRMWARE
 
-INDEX = FIRMWARE + "bundles.txt"
+INDEX = FIRMWARE + "BUNDLES"
 _SHORT_INDEXES = 120  # of a file's names, those that come first take one byte at each use, not two
 
 # A bundle's modules are unloaded together or not at all. None may be imported by a pipe.
@@ -93,6 +94,19 @@ def joined(sources: Mapping[str, str]) -> tuple[str, dict[str, int]]:
         before[module] = text.count("\n")
         text += source
     return text, before
+
+
+def with_real_places(traceback: str, index: str) -> str:
+    """Each bundle and line in a traceback, as the real file and line. `index` is the text of `INDEX`."""
+    rows = [row.split() for row in index.splitlines()]
+
+    def replace(found: re.Match[str]) -> str:
+        line = int(found[2])
+        places = [(real, int(before)) for bundle, before, real in rows if bundle == found[1]]
+        earlier = [f'File "/{real}", line {line - before}' for real, before in places if before < line]
+        return earlier[-1] if earlier else found[0]
+
+    return re.sub(r'File "/([^"]+)", line (\d+)', replace, traceback)
 
 
 class _Redirector(ast.NodeTransformer):

@@ -38,13 +38,17 @@ def compact(files: Mapping[str, bytes], shorten_names: bool = True, link: bool =
     groups = renaming.families(firmware) if shorten_names else []
     pipes = {name: ast.parse(files[name]) for name in trees if name.startswith("pipes/")}
     strip(firmware | pipes, others)
-    bundles = bundling.bundles_in(firmware) if shorten_names and link else {}
-    groups += [{name for each in members for name in bundling.globals_of(firmware[each])} for members in bundles.values()]
+    bundles = bundling.bundles_in(firmware) if shorten_names else {}
+    groups += [
+        {name for each in members for name in bundling.globals_of(firmware[each])}
+        for members in bundles.values()
+    ]
     real_names = {}
     if shorten_names:
         renaming.shorten_locals(firmware | pipes, public)
         renaming.shorten_private_constants(pipes.values(), firmware.values())
         real_names = renaming.shorten_globals_and_attributes(firmware, others, public, groups)
+    bundles = bundles if link else {}  # a board could not compile one. Source gets the same short names
     bundling.redirect(firmware, bundles)
     needless = linking.link(firmware, others, set(bundles)) if link else set()
     sources = {paths[module]: _source(tree) for module, tree in firmware.items() if module not in needless}

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from circuitklik.board.shipped import FIRMWARE, read_shipped
 from circuitklik.errors import KlikError
+from circuitklik.install.bundling import INDEX, with_real_places
 from circuitklik.install.compaction import Compacted, compact, module_of
 from circuitklik.install.compilation import CHECKED_VERSIONS, compiled, compiled_pipes, has_own_compiler
 from circuitklik.install.renaming import CLASSES
@@ -42,7 +43,8 @@ def drive_files(
 
 def with_real_names(console: str) -> str:
     """A Pico's tracebacks, with each short name read as in the file that was last named before it."""
-    real_names = _compact(read_shipped(), True, True).real_names
+    files, real_names, _ = _compact(read_shipped(), True, True)
+    console = with_real_places(console, files.get(INDEX, b"").decode())
     in_file: dict[str, str] = {}
 
     def replace(found: re.Match[str]) -> str:

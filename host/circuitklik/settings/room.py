@@ -10,7 +10,7 @@ from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
 from klik.settings.model import Settings
 from klik.settings.schema import numbers_of
 
-_FREE_AT_FACTORY = 70.0
+_FREE_AT_FACTORY = 74.5
 _TO_PLAN_ROUTES = 14.0
 _TO_PLAN_SLOTS = 22.5
 _DISPATCHER = 13.0
@@ -25,8 +25,8 @@ _JACK = 5.3
 _BUS = 6.5
 _REMOTE_JACK = 2.4
 _SEPARATE_PORT = 2.0
+_LIVE = 10.0
 # These are reckoned from the size of their code.
-_LIVE = 22.0
 _SCENE = 0.5
 _CONTROL = 0.4
 _HOST_PORT = 15.0

@@ -56,7 +56,7 @@ def bundles_in(firmware: Mapping[str, ast.Module]) -> dict[str, list[str]]:
 
 def globals_of(tree: ast.Module) -> dict[str, str]:
     """The names that a module binds, each with where it is imported from, or its number, or nothing."""
-    names = {}
+    names: dict[str, str] = {}
     for statement in tree.body:
         match statement:
             case ast.ImportFrom(source, aliases):

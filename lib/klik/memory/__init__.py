@@ -33,6 +33,7 @@ _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
 _GAP = const(1600)  # the largest piece that loading a module needs
 _SMALLEST_GAP = const(400)
+_SPARE = const(256)
 
 _MANY_SLOTS = const(6)
 
@@ -40,6 +41,7 @@ _import = __import__
 _claimed: list[list[int]] = []
 _has_changed = False
 is_frugal = False  # a task has run out of memory and is being tried again: leave out what only saves time
+_spare = [bytes(_SPARE)]  # for unloading
 _gaps: list[bytearray] = []  # pieces of the heap that only imports may use
 
 
@@ -111,6 +113,11 @@ def make_room(*keeping: str) -> None:
     """Unload the code that keeps no state, but for modules that are about to be used."""
     _discard_all(BRIEFLY_USED)
     _unload_all(keeping)
+
+
+def may_be_unloaded(name: str) -> bool:
+    word, package = " %s " % name, " %s " % name.rstrip("abcdefghijklmnopqrstuvwxyz_0123456789")
+    return word in UNLOADED or (package in UNLOADED and word not in KEPT)
 
 
 def unload_menu() -> None:
@@ -219,12 +226,14 @@ def end_start_up(*made_once: object) -> None:
 
 
 def _unload_all(keeping: tuple[str, ...]) -> None:
+    """The heap may be full, so it needs next to none of it."""
     if not ROOMY:
-        unloaded, kept = tuple(UNLOADED.split()), KEPT.split() + list(keeping)
+        _spare.clear()
         for name in list(sys.modules):
-            if name.startswith(unloaded) and name not in kept:
+            if may_be_unloaded(name) and name not in keeping:
                 unload(name)
         gc.collect()
+        _spare.append(bytes(_SPARE))
 
 
 def _discard_all(names: tuple[str, ...]) -> None:

@@ -28,7 +28,7 @@ _UNLOADED = (
     "klik.text.encodings",
     "klik.text.spelling",
 )
-"""On a Pico, by the start of its name."""
+"""On a Pico, by its name or its package's."""
 
 _KEPT = (
     "klik.menu.home",
@@ -54,4 +54,5 @@ USED_IN_A_STAGE = (
 BETWEEN_STAGES = ("klik.device.changes", "klik.engine.planning.rebuild", "klik.settings.factory")
 """What a change needs from its start to its end."""
 
-UNLOADED, KEPT = " ".join(_UNLOADED), " ".join(_KEPT)  # they stay in RAM, where tuples take twice as much
+# They stay in RAM, where tuples take twice as much.
+UNLOADED, KEPT = " %s " % " ".join(_UNLOADED), " %s " % " ".join(_KEPT)

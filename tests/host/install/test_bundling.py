@@ -13,7 +13,7 @@ from circuitklik.install.firmware import drive_files
 from helpers.command_line import klik
 from helpers.interpreters import MICROPYTHON, needs_micropython
 from klik import console
-from klik.memory.modules import KEPT, UNLOADED
+from klik.memory import may_be_unloaded
 
 SOURCES = {
     "main.py": "import sys\nfrom klik.app.main import run\nrun()\nprint(*sorted(sys.modules))",
@@ -58,9 +58,7 @@ def test_modules_whose_names_clash_stay_apart(tmp_path, monkeypatch):
 def test_each_bundle_is_made_and_is_unloaded_as_one(names):
     members = ["klik." + name for name in names.split()]
     assert f"lib/{members[0].replace('.', '/')}_etc.mpy" in drive_files("raspberry_pi_pico", "10.2.1")
-    assert (
-        len({name.startswith(tuple(UNLOADED.split())) and name not in KEPT.split() for name in members}) == 1
-    )
+    assert len({may_be_unloaded(name) for name in members}) == 1
 
 
 def test_a_pico_2_gets_none():

@@ -10,6 +10,7 @@ from pathlib import Path
 from picobench.loads.load import Figure, Load, Trial
 from picorig.firmware import NoRoomError, boot, identify, settings_file
 from picorig.pico import PICO, LineCost, Pico, RigError
+from picorig.settings import SCALA_FILE
 
 
 @dataclass
@@ -44,7 +45,7 @@ class Runner:
         drive, load = runs[0].drive, runs[0].load
         files = settings_file(drive, load.tables) | ({"pipes/mine.py": load.pipe} if load.pipe else {})
         try:
-            pico = boot(self.uf2, drive, files)
+            pico = boot(self.uf2, drive, files | SCALA_FILE)
         except RigError as error:
             for run in runs:
                 self._give_up(run, error)

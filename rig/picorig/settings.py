@@ -136,10 +136,10 @@ LIVE_SET = (
 )
 
 
-def some_pipes(group: int, groups: int) -> str:
-    """One share of the shipped pipes, in a slot that a jack, the host and a clock play into."""
+def some_pipes(pipes: Sequence[str]) -> str:
+    """A slot that a jack, the host and a clock play into."""
     return (
-        slots([*EACH_PIPE.values()][group::groups])
+        slots(pipes)
         + table("jack2", to=["virtual1"])
         + table("cable1", to=["virtual1"])
         + table("virtual1", to=["jack2", "cable1"], slot=1)
@@ -150,7 +150,10 @@ def some_pipes(group: int, groups: int) -> str:
 
 
 def every_pipe() -> str:
-    """More than a Pico holds: all slots full, with every shipped pipe among them, a clock and time code."""
+    """More than a Pico holds: all slots full, with every shipped pipe among them, a clock and time code.
+
+    It needs SCALA_FILE on the drive.
+    """
     plain = [words for name, words in EACH_PIPE.items() if name != "ARP"]
     shares = [plain[at : at + 8] for at in range(0, 40, 8)]
     contents = [[], *shares[:3], [EACH_PIPE["ARP"]], *shares[3:], []]

@@ -4,7 +4,7 @@ import pytest
 
 from helpers.recorded import RECORDINGS, MessageCutter
 from picorig.firmware import NO_ROOM, check_console
-from picorig.settings import every_pipe, table
+from picorig.settings import SCALA_FILE, every_pipe, table
 
 DUMP = "F0 77 77 78 05 7F 00 00 00 F7"
 ROUTES = "F0 77 77 78 0F"
@@ -34,13 +34,13 @@ def test_a_dump_restores_as_in_the_simulator(unbridged_board, make_sim, name):
 @pytest.mark.usefixtures("pico_2_only")
 def test_each_dump_restores_over_every_pipe_beside_the_menu_and_sixteen_cables(make_board, make_sim):
     cables = table("usb", cables=16)
-    board = make_board(cables + every_pipe())
+    board = make_board(cables + every_pipe(), SCALA_FILE)
     board.console("\r")
     restart = board.snapshot()
     for name in DUMPS:
         restart()
         assert dump_of(restore(board, name)) == dump_of(
-            restore(make_sim(settings=cables + every_pipe()), name)
+            restore(make_sim(settings=cables + every_pipe(), files=SCALA_FILE), name)
         )
         check_console(board.take_console())
 

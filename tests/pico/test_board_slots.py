@@ -79,7 +79,7 @@ def test_every_slot_copying_into_every_other_stops_nothing_else(make_board):
 
 @pytest.mark.usefixtures("pico_only")
 def test_slots_that_do_not_fit_cost_only_themselves(make_board):
-    board = make_board(every_pipe(), bridge=False)
+    board = make_board(every_pipe(), SCALA_FILE, bridge=False)
     assert NO_ROOM.search(board.take_console())
     assert "90 3C 40" in board.send("jack2", "90 3C 40")["cable1"]
 
@@ -104,7 +104,7 @@ def test_a_command_has_stack_left_for_folded_cables_into_a_virtual_slot(make_boa
 @pytest.mark.usefixtures("pico_only")
 def test_a_long_try_to_fit_the_slots_feeds_the_watchdog(uf2, tmp_path):
     drive = fill_drive(tmp_path, uf2, as_written=True)
-    with Pico(uf2, drive, {"settings.toml": every_pipe()}) as pico:
+    with Pico(uf2, drive, {"settings.toml": every_pipe(), **SCALA_FILE}) as pico:
         console = await_routing(pico)
         pico.run(500)
         console += pico.take().console

@@ -11,6 +11,7 @@ from picorig.settings import (
     EIGHT_PIPES,
     FULL_SLOTS,
     LIVE_SET,
+    SCALA_FILE,
     attach,
     every_pipe,
     scenes,
@@ -93,7 +94,7 @@ def test_eight_different_pipes_added_in_the_menu(unbridged_board):
 def test_the_desktop_foretells_what_fits_and_the_rest_plays_on(make_board, tmp_path, settings, fits):
     (tmp_path / "settings.toml").write_text(settings)
     shortfall = pico_shortfall(read_settings(tmp_path / "settings.toml", DesktopCatalog()))
-    board = make_board(settings, bridge=False)
+    board = make_board(settings, SCALA_FILE, bridge=False)
     assert (shortfall is None, not NO_ROOM.search(board.take_console())) == (fits, fits)
     assert "cable1" in board.send("jack1", PLAYED)
 
@@ -101,7 +102,7 @@ def test_the_desktop_foretells_what_fits_and_the_rest_plays_on(make_board, tmp_p
 @pytest.mark.usefixtures("pico_2_only")
 @pytest.mark.parametrize("usb", [table("usb", cables=16), separate_ports(16)], ids=["bridge", "ports"])
 def test_everything_at_once(make_board, usb):
-    board = make_board(usb + every_pipe() + THRU + MASTER + table("cable16", to=["jack1"]))
+    board = make_board(usb + every_pipe() + THRU + MASTER + table("cable16", to=["jack1"]), SCALA_FILE)
     assert "jack16" in board.console("\r1\r")
     assert board.send("cable16", PLAYED)["jack1"] == PLAYED
     out = board.send("jack1", PLAYED)

@@ -7,6 +7,7 @@ from picobench.loads.overload import Overload
 from picobench.loads.scenes import SceneChange
 from picobench.loads.timing import Boot, Clock, Sysex
 from picorig.settings import (
+    EACH_PIPE,
     EIGHT_PIPES,
     EIGHT_PIPES_VELOCITY,
     FOUR_BY_FOUR,
@@ -36,6 +37,7 @@ _FOUR_PIPES_EACH = FOUR_BY_FOUR + _ALL_JACKS_IN_SLOT_1 + slots(FOUR_PIPES)
 _ONE_SLOT = slots(EIGHT_PIPES) + attach(jack1=1)
 _OWN_PIPE = slots(["MINE"]) + attach(jack1=1)
 _FOUR_PORTS = separate_ports(4)
+_PIPE_GROUPS = [[*EACH_PIPE.values()][first::8] for first in range(8)]  # few enough in each for a Pico
 
 _HEAD = "from klik.pipe import NOTES\nID = 0x40\nHANDLES = NOTES\n"
 _ON_BYTES = _HEAD + "def build(send):\n    return lambda status, note, value: send(status, note, value)\n"
@@ -187,10 +189,10 @@ _MEMORY: dict[str, Load] = {
     "allocation-factory": Allocation("Every kind of message into four jacks and the host", tables=None),
     **{
         f"allocation-pipes-{group + 1}": Allocation(
-            f"The same with a clock, time code and the {place} quarter of the shipped pipes",
-            tables=some_pipes(group, 4),
+            f"The same with a clock, time code and {', '.join(words.split()[0] for words in pipes)}",
+            tables=some_pipes(pipes),
         )
-        for group, place in enumerate(("first", "second", "third", "last"))
+        for group, pipes in enumerate(_PIPE_GROUPS)
     },
 }
 

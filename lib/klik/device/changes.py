@@ -49,6 +49,7 @@ def change(device: "Device", values: "dict[str, Any]", save: bool = True) -> "Ta
                     device.catalog.load(entry[0])  # one at a step
             yield
             if value != device.settings.get(key):
+                memory.before_loading(*memory.BETWEEN_STAGES)
                 memory.with_room(_note_change, device, changes, key, value)
     except MemoryError:
         raise _no_memory()

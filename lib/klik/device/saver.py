@@ -54,6 +54,7 @@ class Saver:
         self._is_queued = self.pending = True
         try:
             if not self.refusal:
+                memory.before_loading()
                 memory.load("klik.settings.flash")
         except MemoryError:
             pass  # saving says so

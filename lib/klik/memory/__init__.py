@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 # Bytes of free heap.
 _ROOMY = const(250_000)  # at the start
 _SHORT = const(36_000)
+_FOR_A_STEP = const(20_000)
 _TO_STAY_EDITABLE = const(18_000)  # for the code that takes a pipe out again
 _BESIDE_BUS = const(10_000)
 _BESIDE_BRIDGE = const(13_000)  # for a second set of routes, and the code that plans them
@@ -113,6 +114,15 @@ def make_room(*keeping: str) -> None:
     """Unload the code that keeps no state, but for modules that are about to be used."""
     _discard_all(BRIEFLY_USED)
     _unload_all(keeping)
+
+
+def before_loading(*keeping: str) -> None:
+    """Make room for a step that needs several modules, if it is short.
+
+    Waiting for a MemoryError would leave what the step has made by then in the heap's last gaps.
+    """
+    if not ROOMY and _has_less_than(_FOR_A_STEP):
+        make_room(*keeping)
 
 
 def may_be_unloaded(name: str) -> bool:

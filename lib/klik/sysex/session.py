@@ -62,6 +62,7 @@ class Session(SlowJob):
             return
         older = False
         try:
+            memory.before_loading()
             prefers_v1 = not self._is_replayed(body) and self._device.settings.get("sysex.dialect") == "v1"
             older = memory.load("klik.sysex.commands").is_older(body, prefers_v1)
             body = memory.load("klik.sysex.commands").joined(self._parts, body)
@@ -72,6 +73,7 @@ class Session(SlowJob):
         except Mistake:
             code = GENERAL
         except MemoryError:
+            memory.make_room()
             console.say("A command is refused: there is not enough memory for it.")
             code = GENERAL
         if code is not None and self._device.acks and not older:

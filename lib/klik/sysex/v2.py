@@ -1,7 +1,6 @@
 """The commands that set something, each as the values that it asks for. Nothing here changes anything."""
 
 from klik.midi.port_names import CABLE, JACK, THRU, VIRTUAL, port_name
-from klik.settings import schema
 from klik.sysex import protocol as p
 from klik.sysex.protocol import ATTACHMENTS, FRAME_RATES, ROUTES, need
 from klik.sysex.slots import edit_pipes, edit_slots, insert_in_words
@@ -87,9 +86,9 @@ def _clock(settings: "Settings", action: int, data: bytes) -> "Values":
     need(action < 3)
     need(len(data) == (4 if action == 1 else 2), p.LENGTH)
     need(data[0] < 4 or (data[0] == p.ALL and action != 2), p.PORT)
-    pattern = "clock#." + ("run", "bpm", "mtc")[action]
+    key = "clock%d." + ("run", "bpm", "mtc")[action]
     value = p.from_nibbles(data[1:]) if action == 1 else _flag(data[1])
-    return {schema.key_of(pattern, clock + 1): value for clock in range(4) if data[0] in (clock, p.ALL)}
+    return {key % (clock + 1): value for clock in range(4) if data[0] in (clock, p.ALL)}
 
 
 def _bus(settings: "Settings", action: int, data: bytes) -> "Values":

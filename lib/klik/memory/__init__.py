@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 # Bytes of free heap.
 _ROOMY = const(250_000)  # at the start
 _SHORT = const(36_000)
-_FOR_A_STEP = const(20_000)
+_FOR_A_STEP = const(24_000)
 _TO_STAY_EDITABLE = const(18_000)  # for the code that takes a pipe out again
 _BESIDE_BUS = const(10_000)
 _BESIDE_BRIDGE = const(13_000)  # for a second set of routes, and the code that plans them

@@ -40,7 +40,7 @@ _KEPT = (
 )
 """Of that, what stays, as it keeps state or is held by what does."""
 
-BRIEFLY_USED = ("klik.settings.fields", "klik.settings.reader", "klik.sysex.v2")
+BRIEFLY_USED = ("klik.settings.fields", "klik.settings.flash", "klik.settings.reader", "klik.sysex.v2")
 """Large ones that nobody holds across a `yield`, so that they can be emptied too."""
 
 USED_IN_A_STAGE = (

@@ -6,9 +6,8 @@ when the change was saved, by which a later edit of that key is noticed.
 
 from klik import console
 from klik.settings import schema
-from klik.settings.fields import field_of
 from klik.settings.log import Log
-from klik.settings.model import ABSENT, UNREADABLE
+from klik.settings.model import ABSENT, UNREADABLE, field_of
 from klik.settings.packing import mark_in_file, mark_of, needs_format_2, pack, unpack
 from klik.text.mistake import Mistake
 

@@ -42,6 +42,7 @@ def assemble(watchdog: "Watchdog") -> "Generator[None, None, tuple[Device, Loop]
     jobs.chores.append(watchdog.poll)
     share = memory.backlog_share(sum(key.endswith(".slot") for key in settings.given_keys()))
     ports, drivers = Ports(jobs.chores, settings.jacks + settings.cables, share), Drivers(jobs)
+    memory.keep_in_reserve(ports.traffic.pool.shrink)
     board = Board(drivers, flash_refusal)
     device = Device(settings, catalog, ports, jobs, board)
     open_ports(device, drivers, usb_ports)

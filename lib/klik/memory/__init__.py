@@ -1,8 +1,9 @@
 """All that knows about the heap.
 
-A Pico 2 is `ROOMY`: it loads code ahead of its use, and keeps it. A Pico cannot hold all of the firmware
+A Pico 2 `is_roomy`: it loads code ahead of its use, and keeps it. A Pico cannot hold all of the firmware
 at once. There, a feature's code is loaded when it is first used, by an import inside a function, and
-`make_room` unloads the code that keeps no state. `ahead` and `modules` list which.
+`make_room` unloads the code that keeps no state. `ahead` and `modules` list which. A Pico 2 whose settings
+all but fill it does as a Pico does from then on.
 """
 
 import builtins
@@ -25,11 +26,13 @@ if TYPE_CHECKING:
 
 # Bytes of free heap.
 _ROOMY = const(250_000)  # at the start
+_STILL_ROOMY = const(48_000)
 _SHORT = const(36_000)
 _FOR_A_STEP = const(24_000)
 _TO_STAY_EDITABLE = const(18_000)  # for the code that takes a pipe out again
-_BESIDE_BUS = const(10_000)
-_BESIDE_BRIDGE = const(13_000)  # for a second set of routes, and the code that plans them
+_BESIDE_BUS = const(17_000)
+_BESIDE_BRIDGE = const(9000)  # for the code that plans routes
+_PER_JACKS_ROUTES = const(700)  # while a second set is planned
 _PER_REMOTE_PORT = const(2400)
 _PER_BUS_LINE = const(3200)
 _GAP = const(1600)  # the largest piece that loading a module needs
@@ -44,14 +47,15 @@ _has_changed = False
 is_frugal = False  # a task has run out of memory and is being tried again: leave out what only saves time
 _spare = [bytes(_SPARE)]  # for unloading
 _gaps: list[bytearray] = []  # pieces of the heap that only imports may use
+_reserves: "list[Callable[[], bool]]" = []
 
 
 def _unused() -> int:
     return int(gc.mem_free()) if hasattr(gc, "mem_free") else 1 << 29  # on the desktop there is no end to it
 
 
-ROOMY = _unused() > _ROOMY
-_IS_A_PICO = not ROOMY and hasattr(gc, "mem_free")  # and not the simulator's model of one
+is_roomy = _unused() > _ROOMY
+_IS_A_PICO = not is_roomy and hasattr(gc, "mem_free")  # and not the simulator's model of one
 
 
 def free() -> int:
@@ -69,7 +73,7 @@ def load(name: str) -> "Any":
 
 def load_once(name: str) -> "Any":
     """A module that a Pico lets go of as soon as its caller does, unless it was loaded before."""
-    stays = ROOMY or name in sys.modules
+    stays = is_roomy or name in sys.modules
     module = load(name)
     if not stays:
         unload(name)
@@ -78,8 +82,8 @@ def load_once(name: str) -> "Any":
 
 def preload(group: str) -> "Task":
     """Where there is room, load one of the groups in `ahead`, a module at each step."""
-    for name in getattr(load("klik.memory.ahead"), group) if ROOMY else ():
-        if name not in sys.modules:
+    for name in getattr(load("klik.memory.ahead"), group) if is_roomy else ():
+        if name not in sys.modules and _stays_roomy():
             yield
             load(name)
             yield
@@ -112,8 +116,14 @@ def discard(name: str) -> None:
 
 def make_room(*keeping: str) -> None:
     """Unload the code that keeps no state, but for modules that are about to be used."""
-    _discard_all(BRIEFLY_USED)
-    _unload_all(keeping)
+    if not _stays_roomy():
+        _discard_all(BRIEFLY_USED)
+        _unload_all(keeping)
+
+
+def keep_in_reserve(give_up: "Callable[[], bool]") -> None:
+    """Name a way to free memory when a change would be refused otherwise. It says whether it freed any."""
+    _reserves.append(give_up)
 
 
 def before_loading(*keeping: str) -> None:
@@ -121,7 +131,7 @@ def before_loading(*keeping: str) -> None:
 
     Waiting for a MemoryError would leave what the step has made by then in the heap's last gaps.
     """
-    if not ROOMY and _has_less_than(_FOR_A_STEP):
+    if not is_roomy and _has_less_than(_FOR_A_STEP):
         make_room(*keeping)
 
 
@@ -131,7 +141,7 @@ def may_be_unloaded(name: str) -> bool:
 
 
 def unload_menu() -> None:
-    for name in () if ROOMY else ("klik.menu.home", "klik.menu.shell", "klik.menu"):
+    for name in () if is_roomy else ("klik.menu.home", "klik.menu.shell", "klik.menu"):
         unload(name)
 
 
@@ -143,7 +153,8 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
         pass
     had_gaps = bool(_gaps)
     _gaps.clear()
-    _unload_all(())  # it empties none, as its caller may be one of them
+    if not _stays_roomy():
+        _unload_all(())  # it empties none, as its caller may be one of them
     result = work(*arguments)
     if had_gaps:
         _keep_gaps()
@@ -154,14 +165,17 @@ def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     """As `with_room`. What it makes would be strewn all over the heap, so gaps are kept for loading code."""
     global is_frugal
     is_frugal = False
-    for tries_left in (1, 0) if _has_changed else (2, 1, 0):
+    tries_left = 1 if _has_changed else 2
+    while True:
         if tries_left or _has_changed:  # only the settings of the start may use up the gaps
             _keep_gaps()
         try:
             yield from stage(task, *arguments)
             return
         except MemoryError:
-            if not tries_left:
+            if tries_left:
+                tries_left -= 1
+            elif not _use_a_reserve():
                 raise
         finally:
             _gaps.clear()
@@ -186,14 +200,17 @@ def stage(task: "Callable[..., Task]", *arguments: object) -> "Task":
 
 def is_short() -> bool:
     """Whether it is worth giving up what can be read again later."""
-    return not ROOMY and _has_less_than(_SHORT)
+    return not is_roomy and _has_less_than(_SHORT)
 
 
 def stays_editable() -> bool:
     """Whether enough is left for a later change to take something out again."""
     if _has_less_than(_TO_STAY_EDITABLE):
         make_room()
-    return not _has_less_than(_TO_STAY_EDITABLE)
+    while _has_less_than(_TO_STAY_EDITABLE):
+        if not _use_a_reserve():
+            return False
+    return True
 
 
 def require_spare() -> None:
@@ -201,33 +218,35 @@ def require_spare() -> None:
     with_room(lambda: [bytes(500) for _ in range(4)])
 
 
-def remote_ports_that_fit(bus_lines: int = 0) -> int:
-    """For how many more cables of the bridge or jacks of the bus there is room."""
-    make_room()
-    beside = _BESIDE_BUS + _PER_BUS_LINE * bus_lines if bus_lines else _BESIDE_BRIDGE
-    return max(0, (_unused() - beside) // _PER_REMOTE_PORT)
+def bus_jacks_that_fit(lines: int) -> int:
+    """For how many more there is room, on a master that listens to so many followers."""
+    return _ports_that_fit(_BESIDE_BUS + _PER_BUS_LINE * lines)
+
+
+def bridge_cables_that_fit(jacks: int) -> int:
+    return _ports_that_fit(_BESIDE_BRIDGE + _PER_JACKS_ROUTES * max(jacks, 5))
 
 
 def backlog_share(inputs_with_slots: int) -> float:
     """How much of the usual room for waiting messages there is. On a Pico, many slots take most of it."""
-    return 1 if ROOMY or inputs_with_slots < _MANY_SLOTS else 1 / 3
+    return 1 if is_roomy or inputs_with_slots < _MANY_SLOTS else 1 / 3
 
 
 def grow_heap() -> None:
     """Call it first of all. Left to itself, the heap grows in steps, with many collections before each."""
-    _claim(330_000 if ROOMY else 110_000)
+    _claim(330_000 if is_roomy else 110_000)
 
 
 def finish_heap() -> None:
     """Call it once the ports are open. A Pico's last 33 KB lie in two pieces, of which `free` counts one."""
-    if not ROOMY:
+    if not is_roomy:
         _claim(16_800, 16_800)
 
 
 def end_start_up(*made_once: object) -> None:
     """On a Pico, free what only the start needs, with the constructors of these objects' classes."""
     global backlog_share, grow_heap, finish_heap, _claim
-    if not ROOMY:
+    if not is_roomy:
         del backlog_share, grow_heap, finish_heap, _claim
         if _IS_A_PICO:
             builtins.__import__ = _import_into_gaps  # type: ignore[assignment]
@@ -235,19 +254,37 @@ def end_start_up(*made_once: object) -> None:
             type(each).__init__ = None  # type: ignore[assignment, method-assign]
 
 
+def _stays_roomy() -> bool:
+    global is_roomy
+    is_roomy = is_roomy and not _has_less_than(_STILL_ROOMY)
+    return is_roomy
+
+
+def _ports_that_fit(beside: int) -> int:
+    make_room()
+    return max(0, (_unused() - beside) // _PER_REMOTE_PORT)
+
+
+def _use_a_reserve() -> bool:
+    for give_up in _reserves:
+        if give_up():
+            _reserves.remove(give_up)
+            return True
+    return False
+
+
 def _unload_all(keeping: tuple[str, ...]) -> None:
     """The heap may be full, so it needs next to none of it."""
-    if not ROOMY:
-        _spare.clear()
-        for name in list(sys.modules):
-            if may_be_unloaded(name) and name not in keeping:
-                unload(name)
-        gc.collect()
-        _spare.append(bytes(_SPARE))
+    _spare.clear()
+    for name in list(sys.modules):
+        if may_be_unloaded(name) and name not in keeping:
+            unload(name)
+    gc.collect()
+    _spare.append(bytes(_SPARE))
 
 
 def _discard_all(names: tuple[str, ...]) -> None:
-    for name in () if ROOMY else names:
+    for name in () if is_roomy else names:
         discard(name)
 
 

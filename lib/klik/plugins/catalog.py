@@ -96,7 +96,7 @@ class Catalog:
     def keep_only(self, names: set[str]) -> None:
         """Where RAM is scarce, unload the other pipes, and keep of these only what they play with."""
         self.kept = names
-        if not memory.ROOMY:
+        if not memory.is_roomy:
             self._loaded = {name: pipe for name, pipe in self._loaded.items() if name in names}
         for pipe in self._loaded.values() if self._loaded and memory.is_short() else ():
             pipe.forget_parameters()

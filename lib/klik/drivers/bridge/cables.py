@@ -2,7 +2,7 @@
 
 import usb_cdc
 
-from klik import memory
+from klik import console, memory
 from klik.drivers.driver import Driver
 from klik.drivers.link.answerer import Answerer
 from klik.drivers.link.frames import FrameWriter
@@ -70,6 +70,8 @@ class BridgeCables(Driver):
         try:
             self._device.router.bridged = present
             yield from memory.task_with_room(self._device.rebuild)
+        except MemoryError:
+            console.say("There is not enough memory to route the bridge's cables anew: restart the board.")
         finally:
             for port in self._ports:
                 port.input.paused = present != self._link.connected

@@ -29,7 +29,7 @@ class BridgeListener:
             from klik.drivers.bridge.cables import BridgeCables
 
             yield
-            cables = self._cables[: memory.remote_ports_that_fit()]
+            cables = self._cables[: memory.bridge_cables_that_fit(device.settings.jacks)]
             if len(cables) < len(self._cables):
                 console.say("There is memory for only %d cables." % (cables.start + len(cables)))
             ports = []

@@ -91,7 +91,7 @@ class Master(Driver):
         each, frames = settings.local_jacks, 0
         for first in range(each, settings.bus_jacks, each or 1):
             jacks = range(first, min(first + each, settings.bus_jacks))
-            if memory.remote_ports_that_fit(len(self._boards) + 1) < len(jacks):
+            if memory.bus_jacks_that_fit(len(self._boards) + 1) < len(jacks):
                 console.say(
                     "There is not enough memory for jack%d and up: their boards are left out." % (first + 1)
                 )

@@ -51,7 +51,7 @@ class Schedule(Job):
 
     def __init__(self, on_full: "Callable[[], None]") -> None:
         super().__init__()
-        size = 256 if memory.ROOMY else 161
+        size = 256 if memory.is_roomy else 161
         self.pipes: list[Player] = []
         self.is_urgent = False  # something should not wait for the next millisecond
         self._on_full = on_full

@@ -132,7 +132,7 @@ def _entry_of(catalog: "Catalog", slot: int, written: "PipeEntry") -> "Entry | N
             return None
         values = pipe.values_of(written[1])
         pipe.say_remark(written[1])
-        for module in _WORDING if isinstance(written[1], str) and not memory.ROOMY else ():
+        for module in _WORDING if isinstance(written[1], str) and not memory.is_roomy else ():
             memory.unload(module)  # building the slot needs its room
         return pipe, values, None
     except Mistake as mistake:  # saved values may be older than the pipe's file

@@ -29,7 +29,19 @@ class Pool:
     """
 
     def __init__(self, share: float = 1) -> None:
-        blocks = int(_BLOCKS * share)
+        self._divide(int(_BLOCKS * share))
+
+    def shrink(self) -> bool:
+        """Give most of the memory back, unless some is in use or it is small already."""
+        if self.free != _BLOCKS - 1:
+            return False
+        self.data = self.fill = self.is_open = self.following = (
+            bytearray()
+        )  # the new ones may take their place
+        self._divide(_BLOCKS // 3)
+        return True
+
+    def _divide(self, blocks: int) -> None:
         self.data = bytearray(blocks * BLOCK)
         self.fill = bytearray(blocks)
         self.is_open = bytearray(blocks)  # a sysex goes on in it, so nothing behind it may be sent

@@ -156,7 +156,7 @@ class ControlledPipe:
             built = self._build(tuple(self._values))
         except (LookupError, MemoryError):  # it would need steps that were not planned, or RAM
             return
-        if memory.ROOMY and self._playing is None and len(self._built) < _MOST_KEPT:
+        if memory.is_roomy and self._playing is None and len(self._built) < _MOST_KEPT:
             self._built.append(built)
             self._built_for.append(self._values[:])
         self._kinds, self._handle = built

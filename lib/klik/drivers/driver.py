@@ -14,7 +14,11 @@ class Driver:
     """Moves bytes between the hardware and one or more ports. None of its methods may block."""
 
     def run(self) -> "Iterator[None]":
-        """What the loop resumes in each pass. After a fault it is asked again, and renews its writer too."""
+        """What the loop resumes in each pass.
+
+        It is asked again at the start, after a fault and at the end. So it sets up no hardware, and each time
+        it fetches `input.feed` anew and renews its output's writer.
+        """
         raise NotImplementedError
 
     def poll(self, now: int) -> None:

@@ -35,7 +35,7 @@ _ANY_PORTS = ("ports", CABLE, JACK, VIRTUAL)
 _PERIOD = const(15)  # the sysex commands count idle time in these
 
 # `#` stands for a number. Factory values that depend on it are in `factory`.
-# The codes are stored in users' flash: add to them, and never change one.
+# The codes are stored in users' flash: never change one, and give a new setting the one after the highest.
 SETTINGS: "dict[str, tuple[int, tuple[Any, ...], Any]]" = {
     "usb.product": (1, ("text", 1, 30), NAME),
     "usb.manufacturer": (2, ("text", 1, 30), NAME),

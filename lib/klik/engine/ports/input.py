@@ -1,8 +1,9 @@
 """The input half of a port: it takes bytes from a driver, and notices when its sender falls silent or goes.
 
-A driver reads at most `batch` bytes and calls `feed(count)`, which says how many bytes of a three-byte
-message it is left with. If any, the next batch may go straight to `parse`, in BUFFER. It feeds nothing
-while the input is `paused`. A driver that can hold its sender back first asks `held_by and must_wait()`.
+A driver reads at most `batch` bytes into `fast_path.BUFFER`, or into the buffer that it gave `listen`, and
+calls `feed(count)`. That says how many bytes of an unfinished three-byte message have come. If any have, the
+next batch may go straight to `parse`, in BUFFER. It feeds nothing while the input is `paused`, and calls
+`overrun` after it has lost bytes. One that can hold its sender back first asks `held_by and must_wait()`.
 """
 
 from micropython import const

@@ -1,7 +1,8 @@
 """The output half of a port: it merges whole messages, and decides what waits and what is dropped.
 
 Its driver sends `queue[:end]`, then sets `end` to 0 (or calls `advance` for a part) and adds to
-`sent`. While `end` is 0 and `behind` is set, the driver calls `refill`.
+`sent`. While `end` is 0 and `behind` is set, the driver calls `refill`. A driver that can send at any
+time does all that in a generator, which it gives to `start_writer`.
 """
 
 from micropython import const

@@ -66,7 +66,11 @@ class Ports:
         queue: int = QUEUE,
         commands: "CommandReader | None" = None,
     ) -> Port:
-        """Make a port. Its output drops everything until its driver calls `connect`."""
+        """Make a port. Its output drops everything until its driver calls `connect`.
+
+        `can_wait` says that its sender can be held back. `running_status` marks a MIDI wire: the loop resumes
+        such an output's writer, where any other driver resumes its own. `commands` picks out sysex commands.
+        """
         if number in self.paces:
             from klik.engine.ports.paced_output import PacedOutput
 

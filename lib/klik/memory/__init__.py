@@ -40,6 +40,7 @@ _SMALLEST_GAP = const(400)
 _SPARE = const(256)
 
 _MANY_SLOTS = const(6)
+_DEAR_TO_RELOAD = ("klik.settings.factory",)  # it would bring the large `schema` back with it
 
 _import = __import__
 _claimed: list[list[int]] = []
@@ -131,7 +132,7 @@ def before_loading(*keeping: str) -> None:
 
     Waiting for a MemoryError would leave what the step has made by then in the heap's last gaps.
     """
-    if not is_roomy and _has_less_than(_FOR_A_STEP):
+    if is_nearly_full():
         make_room(*keeping)
 
 
@@ -154,7 +155,7 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
     had_gaps = bool(_gaps)
     _gaps.clear()
     if not _stays_roomy():
-        _unload_all(())  # it empties none, as its caller may be one of them
+        _unload_all(_DEAR_TO_RELOAD)  # it empties none, as its caller may be one of them
     result = work(*arguments)
     if had_gaps:
         _keep_gaps()
@@ -167,7 +168,7 @@ def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     is_frugal = False
     tries_left = 1 if _has_changed else 2
     while True:
-        if tries_left or _has_changed:  # only the settings of the start may use up the gaps
+        if tries_left or (_has_changed and _reserves):  # they are the last thing to be used up
             _keep_gaps()
         try:
             yield from stage(task, *arguments)
@@ -201,6 +202,11 @@ def stage(task: "Callable[..., Task]", *arguments: object) -> "Task":
 def is_short() -> bool:
     """Whether it is worth giving up what can be read again later."""
     return not is_roomy and _has_less_than(_SHORT)
+
+
+def is_nearly_full() -> bool:
+    """Whether it is worth making a table smaller than usual."""
+    return not is_roomy and _has_less_than(_FOR_A_STEP)
 
 
 def stays_editable() -> bool:

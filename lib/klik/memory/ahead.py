@@ -7,6 +7,7 @@ as long as one that comes alone.
 AT_START = (
     "klik.engine.dispatch.dispatcher",
     "klik.engine.planning.chains",
+    "klik.engine.planning.entries",
     "klik.engine.planning.slot_routes",
     "klik.engine.planning.tables",
     "klik.plugins.declaration",

@@ -46,6 +46,7 @@ BRIEFLY_USED = ("klik.settings.fields", "klik.settings.flash", "klik.settings.re
 USED_IN_A_STAGE = (
     "klik.engine.planning.chains",
     "klik.engine.planning.controls",
+    "klik.engine.planning.entries",
     "klik.engine.planning.live",
     "klik.engine.planning.slot_routes",
 )

@@ -120,6 +120,10 @@ class Settings:
         has_pipes = any(key.endswith(".pipes") for key in keys) and any(key.endswith(".slot") for key in keys)
         return self.has_room and (has_pipes or any(key.startswith("channel") for key in keys))
 
+    def attached_slots(self) -> list[int]:
+        """Those that an input has."""
+        return sorted({self.get(key) for key in self.given_keys() if key.endswith(".slot")} - {0})
+
     def pipe_names(self) -> set[str]:
         return {entry[0] for slot in range(1, 9) for entry in self.get("slot%d.pipes" % slot)}
 

@@ -7,6 +7,7 @@ two chains: that of the key which was played, oldest first, and that of the key 
 
 from micropython import const
 
+from klik import memory
 from klik.midi import CONTROL_CHANGE, NOTE_OFF, POLY_PRESSURE
 from klik.midi.keys import BEND_KEY, KEYS, SUSTAIN_KEY, release_of
 
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     Target = Any  # a tuple of outputs; or with AT_PIPE, a pipe that must be shown the release
 
 NOT_PLAYED = const(134)  # after the keys: stands for the key where a pipe held a control with none played
-_RECORDS = const(256)  # record 0 means none
 
 # A record's flags.
 AT_PIPE = const(0x80)
@@ -32,19 +32,20 @@ _MOST_OWED_TO_SYNTHS = const(15)  # more would outnumber their voices, and take 
 
 class HeldNotes:
     def __init__(self, nobody: "KeyHolder") -> None:
+        size = 128 if memory.is_nearly_full() else 256  # record 0 means none
         self.first_free = 1
         self.routing = 0  # counts the changes of routing, round and round
-        self.sounded = bytearray(_RECORDS)
-        self.channels = bytearray(_RECORDS)  # played << 4 | sounded
-        self.targets: list[Target] = [()] * _RECORDS
-        self._sources = [nobody] * _RECORDS
-        self._played = bytearray(_RECORDS)
-        self._flags = bytearray(_RECORDS)
-        self._made_under = bytearray(_RECORDS)  # which `routing`
+        self.sounded = bytearray(size)
+        self.channels = bytearray(size)  # played << 4 | sounded
+        self.targets: list[Target] = [()] * size
+        self._sources = [nobody] * size
+        self._played = bytearray(size)
+        self._flags = bytearray(size)
+        self._made_under = bytearray(size)  # which `routing`
         self._first = bytearray(KEYS + 1)
-        self._next = bytearray((record + 1) % _RECORDS for record in range(_RECORDS))
+        self._next = bytearray((record + 1) % size for record in range(size))
         self._first_sounding = bytearray(KEYS)
-        self._next_sounding = bytearray(_RECORDS)
+        self._next_sounding = bytearray(size)
         self._victim = 0
 
     def add(
@@ -83,8 +84,9 @@ class HeldNotes:
 
     def steal(self) -> bool:
         """With no record free, end a note early: one that is forgotten could never be ended."""
-        for _ in range(_RECORDS - 1):
-            record = self._victim = self._victim % (_RECORDS - 1) + 1
+        last = len(self._flags) - 1
+        for _ in range(last):
+            record = self._victim = self._victim % last + 1
             if not self._flags[record] & AT_PIPE:
                 self.end(record, NOTE_OFF, 0)
                 return True

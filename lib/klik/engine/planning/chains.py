@@ -6,7 +6,6 @@ from klik import console, memory
 from klik.engine.planning.slot import SlotBuilder
 from klik.engine.slots.chain import Chain
 from klik.midi.port_names import port_name
-from klik.text.mistake import Mistake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,15 +13,12 @@ if TYPE_CHECKING:
 
     from klik.engine.dispatch.dispatcher import Dispatcher
     from klik.engine.router import Plan
-    from klik.engine.slots.chain import Entries, Entry
+    from klik.engine.slots.chain import Entries
     from klik.memory import Task
-    from klik.plugins.catalog import Catalog
-    from klik.settings.fields import PipeEntry
     from klik.settings.model import Settings
 
 _MOST_IN_A_CHAIN = const(64)  # pipes
 _MOST_IN_A_SCENE = const(256)  # each copy that LOOPBCK sends round may need a chain of its own
-_WORDING = ("klik.plugins.wording", "klik.plugins.toolkit_words", "klik.plugins.number_words")
 
 
 class ChainBuilder:
@@ -39,13 +35,11 @@ class ChainBuilder:
     def turn_to(self, settings: "Settings") -> "Task":
         """Start on a scene: read its attached slots, and those that chains are known to call."""
         self._settings, self._slots, self._chains, self._built = settings, {}, [], 0
-        slots = {settings.get(key) for key in settings.given_keys() if key.endswith(".slot")}
+        slots = set(settings.attached_slots())
         for chain in self._old.chains + self._new.chains:
             slots.update(chain.slots if len(chain.slots) > 1 else ())
-        for slot in sorted(slots - {0}):
+        for slot in sorted(slots):
             yield from self._read_slot(slot)
-        if settings.catalog:
-            settings.catalog.keep_only(settings.catalog.kept)
 
     def entries_of(self, slot: int) -> "Entries":
         """A slot's pipes, less those that are bypassed, missing or broken."""
@@ -110,31 +104,15 @@ class ChainBuilder:
         catalog, checked = self._settings.catalog, self._new.entries
         if slot in self._slots or not catalog:
             return self.entries_of(slot)
+        if slot not in self._settings.attached_slots():  # those have been read
+            from klik.engine.planning.entries import read_slot
+
+            yield from read_slot(self._settings, slot, self._old, self._new)
         entries = []
         for index, written in enumerate(self._settings.get("slot%d.pipes" % slot)):
-            name, _, bypassed = written
-            if not bypassed and written not in checked:
-                checked[written] = self._old.entries.get(written) or _entry_of(catalog, slot, written)
-                yield
             live = self._new.live_values.get((slot, index, written))
             entry = (live.pipe, live.written, live) if live else checked.get(written)
-            if entry and name not in catalog.failures:
+            if entry and written[0] not in catalog.failures:
                 entries.append(entry)
         self._slots[slot] = tuple(entries)
         return self._slots[slot]
-
-
-def _entry_of(catalog: "Catalog", slot: int, written: "PipeEntry") -> "Entry | None":
-    pipe = catalog.load(written[0])
-    catalog.kept.add(written[0])
-    try:
-        if not pipe:
-            return None
-        values = pipe.values_of(written[1])
-        pipe.say_remark(written[1])
-        for module in _WORDING if isinstance(written[1], str) and not memory.is_roomy else ():
-            memory.unload(module)  # building the slot needs its room
-        return pipe, values, None
-    except Mistake as mistake:  # saved values may be older than the pipe's file
-        console.say_once("slot%d leaves out a pipe: %s" % (slot, mistake))
-        return None

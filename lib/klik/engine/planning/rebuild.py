@@ -28,6 +28,10 @@ def rebuild(
     plays_live = settings.plays_live()
     if plays_live and any(key.startswith("control") for key in settings.given_keys()):
         yield from memory.stage(_plan_controls, router, settings, clocks, new)
+    if _needs_chains(settings):
+        router.need_dispatcher()
+        yield
+        yield from memory.stage(_read_slots, settings, old, new)
     yield from memory.stage(_plan_routes, router, settings, new)
     if plays_live or old.scene_changer:
         from klik.engine.planning.live import LivePlanner
@@ -58,15 +62,23 @@ def _plan_controls(router: "Router", settings: "Settings", clocks: "Clocks | Non
     return plan_controls(router, settings, clocks, new)
 
 
+def _needs_chains(settings: "Settings") -> bool:
+    return settings.uses_slots() or bool(not settings.is_follower and settings.thru_jacks())
+
+
+def _read_slots(settings: "Settings", old: "Plan", new: "Plan") -> "Task":
+    from klik.engine.planning.entries import read_attached
+
+    return read_attached(settings, old, new)
+
+
 def _plan_routes(router: "Router", settings: "Settings", new: "Plan") -> "Task":
     thru_jacks = [] if settings.is_follower else settings.thru_jacks()
     builder = None
-    if thru_jacks or settings.uses_slots():
-        dispatcher = router.need_dispatcher()
-        yield
+    if _needs_chains(settings):
         from klik.engine.planning.chains import ChainBuilder
 
-        builder = ChainBuilder(dispatcher, settings, router.plan, new)
+        builder = ChainBuilder(router.need_dispatcher(), settings, router.plan, new)
     known = _known_routes(router.routing)
     for scene in settings.scenes():
         routings = new.scenes[scene] = []

@@ -286,7 +286,10 @@ def _unload_all(keeping: tuple[str, ...]) -> None:
         if may_be_unloaded(name) and name not in keeping:
             unload(name)
     gc.collect()
-    _spare.append(bytes(_SPARE))
+    try:
+        _spare.append(bytes(_SPARE))
+    except MemoryError:
+        pass  # whoever needs the room may do with smaller pieces
 
 
 def _discard_all(names: tuple[str, ...]) -> None:

@@ -69,7 +69,8 @@ class StepRunner:
 
     def forget_steps(self) -> None:
         """Keep nothing of the last messages' ways, so that pipes that are gone can be collected."""
-        self._steps[:] = [NOWHERE] * MOST_COPIES
+        for place in range(MOST_COPIES):
+            self._steps[place] = NOWHERE
 
     def _deliver(self, outputs: "tuple[Output, ...]", status: int, first: int, second: int) -> None:
         raise NotImplementedError

@@ -4,6 +4,7 @@ from micropython import const
 from supervisor import ticks_ms
 
 from klik.engine.jobs import Job
+from klik.engine.ports.route import CHANNEL, SYSTEM
 from klik.midi import CENTRE, CONTROL_CHANGE, NOTE_ON, POLY_PRESSURE, PROGRAM_CHANGE, SYSEX_START
 from klik.ticks import WRAP
 
@@ -26,14 +27,16 @@ class MessageSources:
     """Those of one input."""
 
     def __init__(self) -> None:
-        self.statuses: set[int] = set()
+        self.channel_of = CHANNEL  # for `Source.offer`
         self.songs: list[ClockCounter] = []  # that its clock moves
         self._listeners: dict[int, list[Hear]] = {}  # by status << 8 | number
 
     def add(self, status: int, number: int, hear: "Hear") -> None:
         """For notes, the status is that of note on. For programs, the number is 0."""
+        if self.channel_of is CHANNEL:
+            self.channel_of = bytearray(CHANNEL)
         for each in (status, status - 0x10) if status < POLY_PRESSURE else (status,):
-            self.statuses.add(each)
+            self.channel_of[each] = SYSTEM
             self._listeners.setdefault(each << 8 | number, []).append(hear)
 
     def take(self, status: int, first: int, second: int) -> bool:

@@ -74,8 +74,10 @@ class LivePlanner:
 
     def commit(self) -> None:
         for port in self._router.ports.all:
-            sources = self._inputs.get(port.number)
-            port.input.offer(sources.statuses if sources else set(), sources.take if sources else None)
+            if sources := self._inputs.get(port.number):
+                port.input.offer(sources.take, sources.channel_of)
+            else:
+                port.input.offer(None)
         for pin, switch in self._router.switches.items():
             switch.listeners = self._pins.get(pin, [])
             switch.busy = pin in self._pins

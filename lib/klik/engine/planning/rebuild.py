@@ -102,7 +102,7 @@ def _plan_scene(
         yield from builder.turn_to(settings)
     for jacks in ([], thru_jacks) if thru_jacks else (thru_jacks,):
         arguments = settings, router, jacks, known
-        planner = SlotRoutePlanner(*arguments, builder=builder) if builder else RoutePlanner(*arguments)
+        planner = SlotRoutePlanner(builder, *arguments) if builder else RoutePlanner(*arguments)
         yield from planner.plan()
         routings.append(planner.routing)
 

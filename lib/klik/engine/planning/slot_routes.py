@@ -25,11 +25,11 @@ _CHANNEL_MAP = -1  # in place of a slot
 class SlotRoutePlanner(RoutePlanner):
     def __init__(
         self,
+        builder: "ChainBuilder",
         settings: "Settings",
         router: "Router",
         thru_jacks: list[int],
         known: "dict[Any, Any]",
-        builder: "ChainBuilder",
     ) -> None:
         super().__init__(settings, router, thru_jacks, known)
         self._builder = builder

@@ -123,12 +123,12 @@ class Source(KeyHolder):
         self._monitor = monitor
         self._choose_path()
 
-    def offer(self, statuses: "set[int]", take: "Callable[[int, int, int], bool] | None") -> None:
-        """Offer messages with these status bytes to `take` first. One that it takes goes no further."""
-        self._take = take
-        self.channel_of = bytearray(CHANNEL) if statuses else CHANNEL
-        for status in statuses:
-            self.channel_of[status] = SYSTEM
+    def offer(self, take: "Callable[[int, int, int], bool] | None", channel_of: bytearray = CHANNEL) -> None:
+        """Offer messages to `take` first. One that it takes goes no further.
+
+        Those are the messages for whose status `channel_of`, a copy of CHANNEL, has SYSTEM.
+        """
+        self._take, self.channel_of = take, channel_of
         self.path_changed = True
 
     def release_all(self) -> None:

@@ -33,11 +33,11 @@ BUNDLES = (
     "engine.live.scenes engine.live.sources",
     "engine.planning.chains engine.planning.slot engine.planning.slot_routes",
     "engine.planning.rebuild engine.planning.routes",
-    "memory console app.recovery",
+    "memory app.recovery",  # kept small, as it is loaded before `grow_heap` is called
     "menu.home menu.shell",
     "plugins.wording plugins.number_words",
     "settings.flash settings.log",
-    "settings.model midi.port_names plugins.catalog text.mistake",
+    "settings.model console midi.port_names plugins.catalog text.mistake",
     "settings.reader settings.tokens settings.toml",
     "sysex.session sysex.protocol",
 )

@@ -239,7 +239,10 @@ def backlog_share(inputs_with_slots: int) -> float:
 
 
 def grow_heap() -> None:
-    """Call it first of all. Left to itself, the heap grows in steps, with many collections before each."""
+    """Call it first of all. Left to itself, the heap grows in steps, with many collections before each.
+
+    What is loaded before it must fit into 16 KB, or a third step splits a Pico's heap and costs it 2 KB.
+    """
     _claim(330_000 if is_roomy else 110_000)
 
 

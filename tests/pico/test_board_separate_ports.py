@@ -47,6 +47,7 @@ def test_recorded_case(desk, request, name):
         request.getfixturevalue("_warm_up")()
     play_case(desk, CASES[name])
     assert "watchdog" not in desk.resets
+    desk.plug_usb(True)  # a case may end with no host
     assert desk.pico.status.cables == 4
 
 

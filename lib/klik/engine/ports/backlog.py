@@ -29,15 +29,14 @@ class Pool:
     """
 
     def __init__(self, share: float = 1) -> None:
+        self.free = 0  # blocks
         self._divide(int(_BLOCKS * share))
 
     def shrink(self) -> bool:
         """Give most of the memory back, unless some is in use or it is small already."""
         if self.free != _BLOCKS - 1:
             return False
-        self.data = self.fill = self.is_open = self.following = (
-            bytearray()
-        )  # the new ones may take their place
+        self.free, self.data = 0, bytearray()  # so that the new blocks may take the old ones' place
         self._divide(_BLOCKS // 3)
         return True
 

@@ -35,7 +35,9 @@ def _read(path: str) -> list[int]:
     """The pitch of each degree, from the root's 0 to the one at which the scale repeats."""
     try:
         with open(path, "rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
+            size = file.seek(0, 2)
+            file.seek(0)
+            data = file.read(min(size, _LARGEST_FILE) + 1)  # it takes as much memory as it is asked for
     except OSError:
         raise ValueError("there is no %s on the drive: copy it there" % path[1:])
     lines = data.replace(b"\xef\xbb\xbf", b"").replace(b"\r\n", b"\n").replace(b"\r", b"\n").split(b"\n")

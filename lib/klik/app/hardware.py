@@ -7,6 +7,7 @@ import usb_cdc
 import usb_midi
 
 from klik import console
+from klik.app.recovery import CAN_REMEMBER, NO_ROOM, recall
 from klik.drivers import pads, pins
 from klik.drivers.jacks import RECEIVE_BYTES
 from klik.drivers.jacks.uart import UartJack
@@ -88,6 +89,8 @@ def _attempt(what: str, open_it: "Callable[..., None]", *arguments: object) -> N
     try:
         open_it(*arguments)
     except MemoryError:
+        if CAN_REMEMBER and not recall(NO_ROOM):
+            raise  # ports come before pipes
         console.say("%s is off: there is not enough memory for it." % what)
     except _REFUSALS as error:
         console.say("%s is off: %s. Check its pins in settings.toml." % (what, error))

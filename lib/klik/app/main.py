@@ -3,9 +3,10 @@
 import gc
 
 import microcontroller
+import supervisor
 
 from klik import memory
-from klik.app.recovery import PORTS_ASKED, USB_PORTS, Watchdog, recall
+from klik.app.recovery import NO_ROOM, PORTS_ASKED, USB_PORTS, Watchdog, recall, remember
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,7 +59,16 @@ def _live(watchdog: Watchdog) -> None:
 def _assemble(watchdog: Watchdog) -> "tuple[Device, Loop]":
     from klik.app.start import assemble
 
-    return _finish(assemble(watchdog), watchdog)
+    tried_before = recall(NO_ROOM)
+    try:
+        made = _finish(assemble(watchdog), watchdog)
+    except MemoryError:
+        remember(NO_ROOM, not tried_before)
+        while recall(NO_ROOM):  # only a new heap is free of what the pipes have left all over this one
+            supervisor.reload()
+        raise
+    remember(NO_ROOM, False)
+    return made
 
 
 def _start(device: "Device", watchdog: Watchdog) -> None:

@@ -17,6 +17,7 @@ OWN_PIPES = const(0x40000)  # the user's pipes are running
 _ARMED = const(0x80000)  # the firmware is running, and has not ended in an orderly way
 USB_PORTS = const(0x300000)  # how far the separate ports have come: 0, or one of the three below
 PORT_NAMES = const(0x3FC00000)  # a checksum of those that the host sees
+NO_ROOM = 1 << 30  # the start ran out of memory, and is being tried again without pipes
 
 PORTS_ASKED = const(1)  # by boot.py
 PORTS_DETACHED = const(2)  # if this outlasts a reset, the board hung while the host could not see it

@@ -6,7 +6,7 @@ import microcontroller
 import supervisor
 
 from klik import console, memory
-from klik.app.recovery import USB_PORTS, recall
+from klik.app.recovery import NO_ROOM, USB_PORTS, recall
 from klik.plugins.catalog import Catalog
 
 TYPE_CHECKING = False
@@ -79,10 +79,14 @@ def _read_settings(
         names = ", ".join(catalog.own)
         console.say("Your own pipes (%s) are off until a file is saved or the power is cycled." % names)
         catalog.failures = dict.fromkeys(catalog.own, "it may have caused a reset")
+    has_room = not recall(NO_ROOM)
+    if not has_room:
+        console.say("There is not enough memory for any slots, scenes and controls: routing without them.")
+        catalog.leave_all_out()
     own_pipes = bool(catalog.own) and not watchdog.blames_pipes
     watchdog.arm(own_pipes, own_pipes)  # importing a pipe can hang too
     yield from catalog.read_own()
-    settings, flash = load_settings(catalog)
+    settings, flash = load_settings(catalog, has_room)
     usb_ports = None
     if recall(USB_PORTS) or settings.get("usb.separate_ports"):
         yield

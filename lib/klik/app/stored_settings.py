@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from klik.settings.flash import Flash
 
 
-def load_settings(catalog: "Catalog | None" = None) -> "tuple[Settings, Flash | None]":
+def load_settings(catalog: "Catalog | None" = None, has_room: bool = True) -> "tuple[Settings, Flash | None]":
     """A blank flash is left alone, as its code would cost time and RAM."""
     settings = Settings(board.board_id, catalog)
+    settings.has_room = has_room
     if not has_saved_changes():
         if getattr(microcontroller, "nvm", None):
             console.say("CircuitKlik is starting: settings.toml alone applies.")

@@ -21,8 +21,7 @@ def start(device: "Device", after_a_crash: bool) -> "Task":
     except MemoryError:
         yield
         memory.make_room()
-        catalog.failures = dict.fromkeys(catalog.names(), "not enough memory")
-        catalog.keep_only(set())
+        catalog.leave_all_out()
         left_out = "the slots, scenes and controls" if device.settings.plays_live() else "the slots"
         device.settings.has_room = False
         console.say("There is not enough memory for %s: routing without them." % left_out)

@@ -164,7 +164,7 @@ def with_room(work: "Callable[..., Result]", *arguments: object) -> "Result":
 
 def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
     """As `with_room`. What it makes would be strewn all over the heap, so gaps are kept for loading code."""
-    global is_frugal
+    global is_frugal, is_roomy
     is_frugal = False
     tries_left = 1 if _has_changed else 2
     while True:
@@ -180,7 +180,7 @@ def task_with_room(task: "Callable[..., Task]", *arguments: object) -> "Task":
                 raise
         finally:
             _gaps.clear()
-        is_frugal = True
+        is_frugal, is_roomy = True, False
         make_room()
         yield
 

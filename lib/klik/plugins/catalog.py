@@ -93,6 +93,10 @@ class Catalog:
             console.say(self.failures[name])
         self._loaded.pop(name, None)
 
+    def leave_all_out(self) -> None:
+        self.failures.update(dict.fromkeys(self.names(), "not enough memory"))
+        self.keep_only(set())
+
     def keep_only(self, names: set[str]) -> None:
         """Where RAM is scarce, unload the other pipes, and keep of these only what they play with."""
         self.kept = names

@@ -48,8 +48,9 @@ def read(
         data = b""
     reader = Reader(settings)
     for key, raw, lines in toml.entries(data):
-        reader.take(key, raw, lines)
-    settings.file_is_sound = reader.sound and bool(data.strip())
+        if settings.has_room or not key.startswith(("scene", "control")):
+            reader.take(key, raw, lines)
+    settings.file_is_sound = reader.sound and settings.has_room and bool(data.strip())
     if add_saved:
         add_saved()
     settings.count_ports()

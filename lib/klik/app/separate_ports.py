@@ -2,6 +2,7 @@
 
 from klik import console, memory
 from klik.app.recovery import (
+    NO_ROOM,
     PORT_NAMES,
     PORTS_ASKED,
     PORTS_DETACHED,
@@ -84,6 +85,8 @@ def _open(new_names: list[tuple[int, str]]) -> "ShownPorts | None":
 def _why_not(state: int) -> str:
     if refusal := own_refusal():
         return _OFF % refusal
+    if recall(NO_ROOM):
+        return _OFF % "there is not enough memory"
     if state == PORTS_DETACHED:
         return _OFF % "the board hung while it set them up"
     if state == PORTS_ASKED:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # Bytes of free heap.
 _ROOMY = const(250_000)  # at the start
-_STILL_ROOMY = const(48_000)
+_STILL_ROOMY = const(90_000)
 _SHORT = const(36_000)
 _FOR_A_STEP = const(24_000)
 _TO_STAY_EDITABLE = const(18_000)  # for the code that takes a pipe out again
@@ -55,7 +55,7 @@ def _unused() -> int:
     return int(gc.mem_free()) if hasattr(gc, "mem_free") else 1 << 29  # on the desktop there is no end to it
 
 
-is_roomy = _unused() > _ROOMY
+is_roomy = _WAS_ROOMY = _unused() > _ROOMY
 _IS_A_PICO = not is_roomy and hasattr(gc, "mem_free")  # and not the simulator's model of one
 
 
@@ -201,7 +201,7 @@ def stage(task: "Callable[..., Task]", *arguments: object) -> "Task":
 
 def is_short() -> bool:
     """Whether it is worth giving up what can be read again later."""
-    return not is_roomy and _has_less_than(_SHORT)
+    return not _stays_roomy() and (_WAS_ROOMY or _has_less_than(_SHORT))
 
 
 def is_nearly_full() -> bool:

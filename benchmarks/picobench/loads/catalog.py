@@ -49,10 +49,12 @@ def _four_jacks(velocity: int = 64) -> list[Part]:
 
 
 _PLAIN_ROUTES: dict[str, Load] = {
-    "jack-to-usb": Notes("Played traffic from `jack1`, a UART, to the host", [from_jack(0)], PLAYED_GAP_US),
+    "jack-to-usb": Notes(
+        "Played traffic from `jack1`, a UART, to the computer", [from_jack(0)], PLAYED_GAP_US
+    ),
     "pio-jack-to-usb": Notes("The same from `jack3`, which is on PIO", [from_jack(2)], PLAYED_GAP_US),
-    "usb-to-jack": Notes("Played traffic from the host to `jack1`", [from_host(0)], PLAYED_GAP_US),
-    "4-in": Notes("Four jacks at wire rate to the host", _four_jacks(), WIRE_GAP_US),
+    "usb-to-jack": Notes("Played traffic from the computer to `jack1`", [from_host(0)], PLAYED_GAP_US),
+    "4-in": Notes("Four jacks at wire rate to the computer", _four_jacks(), WIRE_GAP_US),
     "4-in-4-out": Notes(
         "Four jacks at wire rate each way, for 10 s",
         [*_four_jacks(), *map(from_host, _FOUR)],
@@ -66,10 +68,10 @@ _PLAIN_ROUTES: dict[str, Load] = {
         10,
         tables=table("usb", cables=6, fold=[str(channel) for channel in range(9, 15)]) + six_jacks(),
     ),
-    "sysex-to-usb": Sysex("One sysex of 16 KB from `jack1` to the host", True, tables=_ONE_CABLE),
-    "sysex-to-jack": Sysex("One sysex of 16 KB from the host to `jack1`", False, tables=_ONE_CABLE),
+    "sysex-to-usb": Sysex("One sysex of 16 KB from `jack1` to the computer", True, tables=_ONE_CABLE),
+    "sysex-to-jack": Sysex("One sysex of 16 KB from the computer to `jack1`", False, tables=_ONE_CABLE),
     "clock": Clock(
-        "A clock at 120 bpm to two jacks and the host, beside played traffic, for 5 s",
+        "A clock at 120 bpm to two jacks and the computer, beside played traffic, for 5 s",
         _BPM,
         _CLOCKED,
         tables=FOUR_BY_FOUR + table("clock1", run=True, bpm=_BPM) + table("virtual1", to=_CLOCKED),
@@ -78,7 +80,7 @@ _PLAIN_ROUTES: dict[str, Load] = {
 
 _PIPES: dict[str, Load] = {
     "one-pipe": Notes(
-        "Played traffic from `jack1` to the host through `NOTECHG up 0`",
+        "Played traffic from `jack1` to the computer through `NOTECHG up 0`",
         [from_jack(0)],
         PLAYED_GAP_US,
         tables=slots(["NOTECHG up 0"]) + attach(jack1=1),
@@ -104,13 +106,13 @@ _PIPES: dict[str, Load] = {
         tables=table("jack2", to=["jack2"], slot=1) + slots(EIGHT_PIPES),
     ),
     "4-in-4-pipes": Notes(
-        "Played traffic from four jacks to the host, each through four pipes",
+        "Played traffic from four jacks to the computer, each through four pipes",
         _four_jacks(FOUR_PIPES_VELOCITY),
         PLAYED_GAP_US,
         tables=_FOUR_PIPES_EACH,
     ),
     "4-in-8-pipes": Notes(
-        "Four jacks at wire rate to the host, each through eight pipes",
+        "Four jacks at wire rate to the computer, each through eight pipes",
         _four_jacks(EIGHT_PIPES_VELOCITY),
         WIRE_GAP_US,
         tables=FOUR_BY_FOUR + _ALL_JACKS_IN_SLOT_1 + slots(EIGHT_PIPES),
@@ -186,7 +188,7 @@ _MEMORY: dict[str, Load] = {
         tables=every_pipe(),
         large=True,
     ),
-    "allocation-factory": Allocation("Every kind of message into four jacks and the host", tables=None),
+    "allocation-factory": Allocation("Every kind of message into four jacks and the computer", tables=None),
     **{
         f"allocation-pipes-{group + 1}": Allocation(
             f"The same with a clock, time code and {', '.join(words.split()[0] for words in pipes)}",
@@ -203,7 +205,7 @@ _OVERLOAD: dict[str, Load] = {
         tables="".join(table(f"jack{number}", to=["jack2"]) for number in (2, 3, 4)),
     ),
     "overload-processor": Overload(
-        "Four jacks at wire rate to the host, through a pipe of your own",
+        "Four jacks at wire rate to the computer, through a pipe of your own",
         _four_jacks(),
         tables=FOUR_BY_FOUR + _ALL_JACKS_IN_SLOT_1 + slots(["MINE"]),
         pipe=_ON_BYTES,

@@ -1,4 +1,4 @@
-"""Tells beforehand whether settings will fit a Pico's heap. A Pico 2 holds all that can be set.
+"""Tells beforehand whether settings will fit a Pico's heap. A Pico 2 holds every pipe and feature at once.
 
 It is an estimate. The figures are KB, from the free heap of the emulated Pico as `klik install` sets it up,
 and tests/pico/test_what_fits.py holds the verdict against it.

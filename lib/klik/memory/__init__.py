@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _ROOMY = const(250_000)  # at the start
 _STILL_ROOMY = const(90_000)
 _SHORT = const(36_000)
+_TO_KEEP_RESERVES = const(28_000)
 _FOR_A_STEP = const(24_000)
 _TO_STAY_EDITABLE = const(18_000)  # for the code that takes a pipe out again
 _BESIDE_BUS = const(17_000)
@@ -56,7 +57,7 @@ def _unused() -> int:
 
 
 is_roomy = _WAS_ROOMY = _unused() > _ROOMY
-_IS_A_PICO = not is_roomy and hasattr(gc, "mem_free")  # and not the simulator's model of one
+_IS_A_BOARD = hasattr(gc, "mem_free")  # and not the simulator's model of one
 
 
 def free() -> int:
@@ -92,7 +93,7 @@ def preload(group: str) -> "Task":
 
 def before_a_change() -> "Task":
     global _has_changed
-    if _IS_A_PICO and not _has_changed:
+    if _IS_A_BOARD and not (_WAS_ROOMY or _has_changed):
         _has_changed = True
         with_room(load_once("klik.memory.name_table").grow)
     yield from preload("FOR_CHANGES")
@@ -120,10 +121,12 @@ def make_room(*keeping: str) -> None:
     if not _stays_roomy():
         _discard_all(BRIEFLY_USED)
         _unload_all(keeping)
+        if _reserves and _unused() < (_TO_STAY_EDITABLE if keeping else _TO_KEEP_RESERVES):
+            _use_a_reserve()
 
 
 def keep_in_reserve(give_up: "Callable[[], bool]") -> None:
-    """Name a way to free memory when a change would be refused otherwise. It says whether it freed any."""
+    """Name a way to free memory once the heap is all but full. It says whether it freed any."""
     _reserves.append(give_up)
 
 
@@ -257,7 +260,7 @@ def end_start_up(*made_once: object) -> None:
     global backlog_share, grow_heap, finish_heap, _claim
     if not is_roomy:
         del backlog_share, grow_heap, finish_heap, _claim
-        if _IS_A_PICO:
+        if _IS_A_BOARD:
             builtins.__import__ = _import_into_gaps  # type: ignore[assignment]
         for each in made_once:
             type(each).__init__ = None  # type: ignore[assignment, method-assign]
@@ -301,7 +304,7 @@ def _discard_all(names: tuple[str, ...]) -> None:
 
 
 def _keep_gaps() -> None:
-    size, wanted = _GAP, 2 * _GAP if _IS_A_PICO and not _gaps else 0
+    size, wanted = _GAP, 2 * _GAP if _IS_A_BOARD and not (is_roomy or _gaps) else 0
     while wanted > 0 and size >= _SMALLEST_GAP:
         try:
             _gaps.append(bytearray(size))

@@ -90,7 +90,7 @@ def await_routing(pico: Pico) -> str:
         console += output.console
         if output.midi:
             return console
-        if "Code done running" in console:
+        if "Press any key to enter the REPL" in console:
             break
     check_console(console)
     raise RigError(f"nothing came through from jack1. The console says:\n{console}")

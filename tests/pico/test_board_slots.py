@@ -105,6 +105,7 @@ def test_a_command_has_stack_left_for_folded_cables_into_a_virtual_slot(make_boa
 def test_a_long_try_to_fit_the_slots_feeds_the_watchdog(uf2, tmp_path):
     drive = fill_drive(tmp_path, uf2, as_written=True)
     with Pico(uf2, drive, {"settings.toml": every_pipe(), **SCALA_FILE}) as pico:
+        pico.run(15_000)  # it compiles the firmware twice, as the first start runs out of memory
         console = await_routing(pico)
         pico.run(500)
         console += pico.take().console

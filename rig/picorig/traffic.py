@@ -12,8 +12,8 @@ from picorig.pico import Input, Output, Pico, Round, Timed
 WIRE_GAP_US = 960
 PLAYED_GAP_US = 4100
 _FIRST_HOST_CHANNEL = 8
-_DRAIN_MS = 50
-_MOST_DRAINS = 400
+_DRAIN_MS = 200  # longer than any pass of an overloaded Pico
+_MOST_DRAINS = 100
 _STRAGGLERS_MS = 1500
 _SYSEX_CODES = range(4, 8)
 _CLOCK = b"\xf8"

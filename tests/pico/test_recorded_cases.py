@@ -3,12 +3,9 @@
 import pytest
 
 from helpers.recorded import cases, play_case
-from picorig.firmware import identify
-from picorig.pico import PICO
 
 CASES = cases()
 SLOT_COMMAND = "F0 77 77 78 11"
-REFUSED = "refused: there is not enough memory"
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -20,10 +17,6 @@ def test_recorded_case(uf2, request, monkeypatch, name):
     try:
         play_case(board, CASES[name])
     except AssertionError:
-        if identify(uf2).board == PICO and REFUSED in "".join(said):
-            pytest.skip(
-                "beside the bridge a Pico has no room for it; it is played through separate ports too"
-            )
         print("".join(said))  # for the report
         raise
     assert "watchdog" not in board.resets
